@@ -1,0 +1,201 @@
+"""What an estimator returns."""
+
+import html
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from . import _checks, _intervals
+from ._kernels import search
+from ._types import Floats
+from .counts import Counts
+from .distribution import tgd
+
+METHODS = {
+    "mle": "maximum likelihood",
+    "em": "EM",
+    "moments": "the method of moments",
+    "min_distance": "minimum distance",
+    "proportions": "the proportions of zeros and ones",
+    "quantiles": "two quantiles",
+}
+
+
+class Point(NamedTuple):
+    """A pair of parameters and the log-likelihood there."""
+
+    q: float
+    alpha: float
+    loglik: float
+
+
+def ranked(maxima: Floats, best: int) -> tuple[Point, ...]:
+    """Turn a kernel's rows of (mu, alpha, loglik) into points, the chosen one first."""
+    points = [Point(mu / (1 + mu), alpha, height) for mu, alpha, height in maxima.tolist()]
+    first = points.pop(best)
+    return first, *sorted(points, key=lambda point: -point.loglik)
+
+
+def all_maxima(data: Counts) -> tuple[tuple[Point, ...], float]:
+    """Return every local maximum, the global one first, and its q / (1 - q)."""
+    y, f = data._table
+    maxima = np.empty((search.MAX_MAXIMA, 3))
+    count = search.find_maxima(y, f, np.empty(y.size), maxima, -1.0, 1.0)
+    best = search.choose(y, f, maxima, count)
+    return ranked(maxima[:count], best), maxima[best, 0]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit:
+    """An estimate of (q, alpha), and what is known about how far to trust it.
+
+    Attributes
+    ----------
+    q, alpha, loglik : float
+        The estimate and its log-likelihood.
+    method : str
+        The estimator's name, as given to `fit`.
+    data : Counts
+        The sample.
+    cov : ndarray
+        The estimate's covariance matrix, in the order (q, alpha). NaN on a boundary,
+        without convergence, or where the information is not positive definite.
+    converged : bool
+        Whether the estimator reached its solution.
+    local_maxima : tuple of Point
+        For ``"mle"`` and ``"em"``: the estimate, then the other local maxima found.
+    roots : tuple of Point
+        For the simple estimators: each admissible solution, the most likely first.
+    iterations : int or None
+        For ``"em"``: the EM steps taken, over all starts.
+    trace : DataFrame or None
+        For ``"em"`` with ``trace=True``: the path that led to the estimate.
+    remarks : tuple of str
+        The estimator's own warnings. `notes` has these and the rest.
+    """
+
+    q: float
+    alpha: float
+    loglik: float
+    method: str
+    data: Counts
+    cov: Floats
+    converged: bool = True
+    local_maxima: tuple[Point, ...] = ()
+    roots: tuple[Point, ...] = ()
+    iterations: int | None = None
+    trace: pd.DataFrame | None = None
+    remarks: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.at_boundary or not self.converged:
+            object.__setattr__(self, "cov", np.full((2, 2), np.nan))
+        self.cov.flags.writeable = False
+
+    @property
+    def se(self) -> Floats:
+        """The standard errors of (q, alpha); NaN where `cov` is."""
+        return np.sqrt(self.cov.diagonal())
+
+    @property
+    def at_boundary(self) -> bool:
+        """Whether alpha is -1 or 1."""
+        return abs(self.alpha) == 1
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return 4 - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion."""
+        return 2 * math.log(self.data.n) - 2 * self.loglik
+
+    @property
+    def distribution(self) -> Any:
+        """The fitted distribution, a frozen `tgd`."""
+        return tgd(self.q, self.alpha)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Everything that the display says below the estimates."""
+        notes = list(self.remarks)
+        if self.at_boundary:
+            notes.append(
+                f"The estimate is on the boundary alpha = {self.alpha:g}, where standard errors "
+                "do not apply. Use the profile-likelihood set."
+            )
+        elif self.converged and np.isnan(self.cov).any():
+            notes.append("No standard errors: the usual approximation breaks down here.")
+        for kind, points in ("local maximum", self.local_maxima), ("root", self.roots):
+            notes += [
+                f"Another {kind}: q = {_show_q(q)}, alpha = {alpha:.6g}, "
+                f"log-likelihood {height:.3f}."
+                for q, alpha, height in points[1:]
+            ]
+        return tuple(notes)
+
+    def confint(self, level: float = 0.95, method: str = "profile") -> pd.DataFrame:
+        """Return confidence sets for q and alpha.
+
+        Parameters
+        ----------
+        level : float
+            The confidence level.
+        method : {"profile", "wald"}
+            A profile-likelihood set depends on the data alone, whichever estimator was
+            used, and may come in pieces. A Wald interval is the estimate plus or minus
+            a multiple of `se`, cut to the parameter space; it needs a standard error.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``lower`` and ``upper``, indexed by parameter, one row per interval.
+        """
+        level = _checks.probability(level, "level")
+        _checks.one_of(method, ("profile", "wald"), "method")
+        if method == "profile":
+            sets = _intervals.profile_sets(self.data, all_maxima(self.data)[0], level)
+        elif np.isnan(self.cov).any():
+            cause = "is on the boundary and " if self.at_boundary else ""
+            raise ValueError(
+                f"no Wald interval: the estimate {cause}has no standard error; "
+                'use confint(method="profile")'
+            )
+        else:
+            by_q, by_alpha = special.ndtri((1 + level) / 2) * self.se
+            sets = {
+                "q": [(max(self.q - by_q, 0), min(self.q + by_q, 1))],
+                "alpha": [(max(self.alpha - by_alpha, -1), min(self.alpha + by_alpha, 1))],
+            }
+        rows = [(name, float(a), float(b)) for name, pieces in sets.items() for a, b in pieces]
+        return pd.DataFrame(rows, columns=["parameter", "lower", "upper"]).set_index("parameter")
+
+    def _display(self) -> tuple[str, pd.DataFrame]:
+        heading = (
+            f"TGD fitted by {METHODS[self.method]}: n = {self.data.n}, "
+            f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
+        )
+        table = {
+            "estimate": [_show_q(self.q), f"{self.alpha:.6g}"],
+            "std. error": ["none" if np.isnan(se) else f"{se:.3g}" for se in self.se],
+        }
+        return heading, pd.DataFrame(table, index=["q", "alpha"])
+
+    def __repr__(self) -> str:
+        heading, table = self._display()
+        return "\n".join([heading, table.to_string(), *self.notes])
+
+    def _repr_html_(self) -> str:
+        heading, table = self._display()
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return f"<div><p><b>{heading}</b></p>{table.to_html(border=0)}{notes}</div>"
+
+
+def _show_q(q: float) -> str:
+    return f"{q:.6g}" if q < 0.9999 else f"1 - {1 - q:.4g}"
