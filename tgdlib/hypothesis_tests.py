@@ -1,0 +1,149 @@
+"""Tests of alpha = 0, under which TGD is the geometric distribution."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from . import _checks, _parallel, mle
+from ._kernels import batch
+from ._tables import TableSampler
+from ._types import Seed
+from .counts import Data, fittable
+
+_NAMES = {
+    "lr": "Likelihood-ratio",
+    "score": "Score",
+    "wald": "Wald",
+    "bootstrap": "Bootstrap likelihood-ratio",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class GeometricTest:
+    """The outcome of `geometric_test`.
+
+    Attributes
+    ----------
+    method : str
+        The test's name.
+    statistic, pvalue : float
+        Both NaN if the statistic is undefined; ``note`` then says why.
+    note : str
+        What a reader should know before trusting the p-value.
+    mcse : float or None
+        The Monte Carlo standard error of a bootstrap p-value.
+    """
+
+    method: str
+    statistic: float
+    pvalue: float
+    note: str = ""
+    mcse: float | None = None
+
+    @property
+    def defined(self) -> bool:
+        """Whether the sample has this statistic."""
+        return not math.isnan(self.statistic)
+
+    def __repr__(self) -> str:
+        outcome = f"statistic {self.statistic:.3f}, p-value {self.pvalue:.3g}"
+        heading = f"{_NAMES[self.method]} test of alpha = 0"
+        return f"{heading}: {outcome if self.defined else 'undefined'}\n{self.note}".rstrip()
+
+
+def bootstrap_tally(
+    statistic: float, sampler: TableSampler, rows: int, rng: np.random.Generator
+) -> tuple[int, int]:
+    """Draw samples; count the likelihood ratios that reach ours, and the all-zero samples."""
+    ratios = mle.by_row(batch.mle_rows, batch.MLE_COLUMNS, *sampler.draw(rows, rng))["lr"]
+    # Both models fit an all-zero sample perfectly, so its ratio is 0. Ties count.
+    reached = np.nan_to_num(ratios) >= statistic * (1 - 1e-9)
+    return int(reached.sum()), int(np.isnan(ratios).sum())
+
+
+def _bootstrap(statistic: float, mean: float, n: int, total: int, rng: Seed) -> GeometricTest:
+    sampler, root = TableSampler(mean / (1 + mean), 0.0, n), _checks.generator(rng)
+    chunks = (
+        (min(sampler.rows, total - done), np.random.default_rng(root.integers(2**63, size=2)))
+        for done in range(0, total, sampler.rows)
+    )
+    tallies = _parallel.imap(lambda chunk: bootstrap_tally(statistic, sampler, *chunk), chunks)
+    reached, zeros = map(sum, zip(*tallies, strict=True))
+    pvalue = (1 + reached) / (1 + total)
+    mcse = math.sqrt(pvalue * (1 - pvalue) / total)
+    note = f"From {total} geometric samples; Monte Carlo standard error {mcse:.2g}."
+    if not reached:
+        note = f"None of {total} geometric samples reached the statistic: the p-value is a bound."
+    if zeros:
+        note += f" {zeros} samples were all zeros, and count as a statistic of 0."
+    return GeometricTest("bootstrap", statistic, pvalue, note, mcse)
+
+
+def geometric_test(
+    data: Data,
+    method: str = "lr",
+    *,
+    information: str | None = None,
+    replications: int | None = None,
+    rng: Seed = None,
+) -> GeometricTest:
+    """Test whether alpha = 0, that is, whether a geometric distribution will do.
+
+    Parameters
+    ----------
+    data : Counts or array_like
+        A frequency table, or raw counts.
+    method : {"lr", "score", "wald", "bootstrap"}
+        The first three refer their statistic to chi-square with one degree of freedom.
+        The last refers the likelihood ratio to samples from the fitted geometric, and
+        is the one to report. The Wald test rejects a true null far too often.
+    information : {"expected", "observed"}, optional
+        For ``"score"``. The default is expected; the paper uses observed.
+    replications : int, optional
+        For ``"bootstrap"``: the number of samples, by default 9999.
+    rng : int or Generator, optional
+        For ``"bootstrap"``: the source of randomness.
+
+    Returns
+    -------
+    GeometricTest
+
+    Examples
+    --------
+    >>> from tgdlib import datasets
+    >>> geometric_test(datasets.load("fires"))
+    Likelihood-ratio test of alpha = 0: statistic 3.568, p-value 0.0589
+    """
+    _checks.one_of(method, _NAMES, "method")
+    if information is not None:
+        _checks.one_of(information, ("expected", "observed"), "information")
+        if method != "score":
+            raise ValueError(f"information is an option of the score test, not of {method!r}")
+    if replications is not None and method != "bootstrap":
+        raise ValueError(f"replications is an option of the bootstrap test, not of {method!r}")
+    counts = fittable(data)
+    table = counts.values[None].copy(), counts.frequencies[None].copy()
+    row = {k: float(v[0]) for k, v in mle.by_row(batch.mle_rows, batch.MLE_COLUMNS, *table).items()}
+    if method == "bootstrap":
+        total = 9999 if replications is None else replications
+        total = _checks.positive_integer(total, "replications")
+        return _bootstrap(row["lr"], counts.mean, counts.n, total, rng)
+
+    statistic, note = row["score_observed" if information == "observed" else method], ""
+    boundary = "The estimate is on the boundary alpha = -1" if row["alpha"] == -1 else ""
+    if information == "observed" and not 0 <= statistic < math.inf:
+        note = (
+            "The observed information at the null is not positive definite (the formula "
+            f'gives {statistic:.4g}). Use information="expected".'
+        )
+        statistic = math.nan
+    elif method == "wald" and math.isnan(statistic):
+        cause = boundary or "The information at the estimate is not positive definite"
+        note = f"{cause}, so alpha has no standard error."
+    elif method == "wald":
+        note = "This test rejects a true null far more often than its nominal level."
+    elif method == "lr" and boundary:
+        note = f'{boundary}; check the chi-square p-value with method="bootstrap".'
+    return GeometricTest(method, statistic, float(special.chdtrc(1, statistic)), note)

@@ -1,0 +1,307 @@
+"""Monte Carlo studies of the estimators and the tests.
+
+A study crosses its values of q, alpha and n into cells, and draws each cell's samples
+in chunks. A chunk's random stream is named by the seed, the cell and the chunk's
+number. So a result depends neither on the number of threads nor on the other cells,
+and with one seed all three functions see the same samples.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+from tqdm import tqdm
+
+from . import _checks, _parallel, em, mle, simple
+from ._kernels import batch
+from ._tables import TableSampler
+from ._types import Floats, Integers, Seed
+from .counts import Counts
+from .hypothesis_tests import bootstrap_tally
+from .results import METHODS
+
+__all__ = ["estimator_study", "power_study", "replicates"]
+
+_TESTS = ("lr", "score", "wald", "bootstrap", "score_observed", "score_absolute", "wald_smaller_q")
+_BOOTSTRAP_SAMPLES = 199
+_Cell = tuple[float, float, int]
+
+
+class _Chunk(NamedTuple):
+    cell: _Cell
+    values: Integers
+    frequencies: Integers
+    rng: np.random.Generator
+
+    def run(self, kernel: Any, names: tuple[str, ...], *settings: Any) -> dict[str, Floats]:
+        return mle.by_row(kernel, names, self.values, self.frequencies, *settings)
+
+    def samples(self) -> Iterator[Counts]:
+        return map(Counts, np.broadcast_to(self.values, self.frequencies.shape), self.frequencies)
+
+
+def _chunks(
+    work: Callable[[_Chunk], Floats], q: ArrayLike, alpha: ArrayLike, n: ArrayLike,
+    replications: int, rng: Seed, progress: bool,
+) -> Iterator[tuple[_Cell, Floats]]:  # fmt: skip
+    """Yield each chunk's cell, and what ``work`` makes of its samples."""
+    grid = [_checks.numeric(np.atleast_1d(x), k) for k, x in (("q", q), ("alpha", alpha), ("n", n))]
+    qs, alphas = _checks.parameters(grid[0], grid[1])
+    sizes = [_checks.positive_integer(size, "n") for size in grid[2].tolist()]
+    cells = list(dict.fromkeys(itertools.product(qs.tolist(), (alphas + 0.0).tolist(), sizes)))
+    total = _checks.positive_integer(replications, "replications")
+    entropy = _checks.generator(rng).integers(2**63, size=2).tolist()
+
+    def tasks() -> Iterator[tuple[_Cell, TableSampler, int]]:
+        for cell in cells:
+            sampler = TableSampler(*cell)
+            yield from ((cell, sampler, done) for done in range(0, total, sampler.rows))
+
+    def perform(task: tuple[_Cell, TableSampler, int]) -> tuple[_Cell, int, Floats]:
+        cell, sampler, done = task
+        key = np.array([*cell, done], dtype=float).view(np.uint32).tolist()
+        stream = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=key))
+        rows = min(sampler.rows, total - done)
+        return cell, rows, work(_Chunk(cell, *sampler.draw(rows, stream), stream))
+
+    silence: dict[str, Any] = {} if progress else {"disable": True}  # else TQDM_DISABLE decides
+    with tqdm(total=total * len(cells), unit="sample", delay=2, leave=False, **silence) as bar:
+        for cell, rows, result in _parallel.imap(perform, tasks()):
+            bar.update(rows)
+            yield cell, result
+
+
+def _totals(
+    chunks: Iterator[tuple[_Cell, Floats]], **labels: Sequence[str]
+) -> tuple[pd.DataFrame, Floats]:
+    """Add up each cell's chunks; return one labelled row for each of their rows."""
+    sums: dict[_Cell, Floats] = {}
+    for cell, result in chunks:
+        sums[cell] = sums.get(cell, 0.0) + result
+    rows = [(*cell, *rest) for cell in sums for rest in itertools.product(*labels.values())]
+    return pd.DataFrame(rows, columns=["q", "alpha", "n", *labels]), np.vstack([*sums.values()]).T
+
+
+def _names(chosen: Sequence[str], choices: Sequence[str], name: str) -> list[str]:
+    names = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
+    for one in names or [""]:
+        _checks.one_of(one, choices, name)
+    return names
+
+
+def _proportion(hits: Floats, trials: Floats | int) -> tuple[Floats, Floats]:
+    share = hits / trials
+    return share, np.sqrt(share * (1 - share) / trials)
+
+
+def replicates(
+    q: ArrayLike, alpha: ArrayLike, n: ArrayLike, replications: int = 1000, rng: Seed = None,
+    *, progress: bool = True,
+) -> pd.DataFrame:  # fmt: skip
+    """Return one row per simulated sample, for questions that the studies do not answer.
+
+    The columns are ``true_q``, ``true_alpha``, ``n`` and those of `fit_many`. The
+    arguments are those of `power_study`. Unlike the studies, this keeps every sample's
+    result in memory.
+    """
+
+    def work(chunk: _Chunk) -> Floats:
+        return np.column_stack([*chunk.run(batch.mle_rows, batch.MLE_COLUMNS).values()])
+
+    cells, blocks = zip(*_chunks(work, q, alpha, n, replications, rng, progress), strict=True)
+    truth = pd.DataFrame(cells, columns=["true_q", "true_alpha", "n"])
+    truth = truth.loc[truth.index.repeat([len(block) for block in blocks])]
+    return truth.reset_index(drop=True).join(mle.as_frame(np.vstack(blocks)))
+
+
+def _simple_estimates(chunk: _Chunk, method: str) -> dict[str, Floats]:
+    out = np.full((len(chunk.frequencies), len(batch.ESTIMATE_COLUMNS)), np.nan)
+    for row, sample in zip(out, chunk.samples(), strict=True):
+        if sample.mean > 0:
+            try:
+                result = simple.ESTIMATORS[method](sample)
+            except simple.NoSolutionError:
+                continue  # the row stays NaN, and is counted as `no_solution`
+            row[:] = result.q, result.alpha, result.loglik, *result.se
+    return dict(zip(batch.ESTIMATE_COLUMNS, out.T, strict=True))
+
+
+def estimator_study(
+    q: ArrayLike, alpha: ArrayLike, n: ArrayLike, replications: int = 1000, rng: Seed = None,
+    *, methods: Sequence[str] = ("mle", "em"), level: float = 0.95,
+    em_options: Mapping[str, Any] | None = None, progress: bool = True,
+) -> pd.DataFrame:  # fmt: skip
+    """Measure the bias, spread and interval coverage of estimators.
+
+    Parameters
+    ----------
+    q, alpha, n : scalar or sequence
+        True parameters and sample sizes; every combination is a cell.
+    replications : int
+        Samples per cell. All methods see the same samples.
+    rng : int or Generator, optional
+        The source of randomness.
+    methods : sequence of str
+        Any of the methods of `fit`. The simple estimators are not compiled, and are slower.
+    level : float
+        The confidence level of the intervals.
+    em_options : mapping, optional
+        ``accelerate``, ``stop``, ``tol`` and ``max_iter`` as in `fit`, and ``start``:
+        a pair, or ``"truth"`` for the cell's own parameters.
+    progress : bool
+        Show a progress bar once a run has lasted two seconds.
+
+    Returns
+    -------
+    DataFrame
+        One row per cell, ``method`` and ``parameter``. Each figure has its Monte Carlo
+        standard error in a column that ends in ``_mcse``.
+
+        - ``bias``, ``sd``, ``rmse``: over the ``estimates`` samples that have an estimate.
+        - ``se``, ``coverage``: the average standard error and the Wald interval's coverage,
+          over the samples that have a standard error.
+        - ``profile_coverage``: that of the profile-likelihood set, for ``"mle"``.
+        - ``degenerate`` (all zeros), ``no_solution``: samples with no estimate.
+        - ``boundary``, ``unconverged``, ``no_se``: estimates of each kind.
+    """
+    names = _names(methods, list(METHODS), "methods")
+    critical = special.chdtri(1, 1 - _checks.probability(level, "level"))
+    options = dict(em_options or {})
+    for option in options:
+        _checks.one_of(option, ("start", "accelerate", "stop", "tol", "max_iter"), "an EM option")
+    start = options.pop("start", None)
+    rule = em.make_rule(**options)
+
+    def estimates(chunk: _Chunk, method: str) -> dict[str, Floats]:
+        if method in simple.ESTIMATORS:
+            return _simple_estimates(chunk, method)
+        truth = em.start_point(chunk.cell[:2])
+        if method == "mle":
+            profiles = chunk.run(batch.profile_rows, ("profile_q", "profile_alpha"), *truth)
+            return chunk.run(batch.mle_rows, batch.MLE_COLUMNS) | profiles
+        if isinstance(start, str) and start == "truth":
+            return chunk.run(batch.em_rows, batch.EM_COLUMNS, *truth, rule)
+        first = (np.nan, np.nan) if start is None else em.start_point(start)
+        return chunk.run(batch.em_rows, batch.EM_COLUMNS, *first, rule)
+
+    def work(chunk: _Chunk) -> Floats:
+        zeros = np.einsum("ij,ij->i", *np.broadcast_arrays(chunk.values, chunk.frequencies)) == 0
+        sums = []
+        for method in names:
+            found = estimates(chunk, method)
+            unconverged = found.get("converged", np.ones(zeros.size)) == 0
+            for name, true in zip(("q", "alpha"), chunk.cell, strict=False):
+                error, se = found[name] - true, np.where(unconverged, np.nan, found[f"se_{name}"])
+                drop, square = found["loglik"] - found.get(f"profile_{name}", np.nan), error * error
+                terms = (
+                    np.isfinite(error), error, square, square * error, square * square,
+                    np.isfinite(se), se, se * se, square <= critical * se * se,
+                    2 * drop <= critical, zeros, np.abs(found["alpha"]) == 1, unconverged,
+                )  # fmt: skip
+                sums.append(np.nansum(terms, axis=1))
+        return np.array(sums)
+
+    chunks = _chunks(work, q, alpha, n, replications, rng, progress)
+    frame, sums = _totals(chunks, method=names, parameter=("q", "alpha"))
+    count, *powers = sums[:5]
+    with_se, se, se2, covered, profiled, degenerate, boundary, unconverged = sums[5:]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        m1, m2, m3, m4 = (power / count for power in powers)
+        var, se = np.maximum(m2 - m1**2, 0), se / with_se
+        fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
+        sd = np.sqrt(var * count / (count - 1))
+        figures = {
+            "bias": (m1, sd / np.sqrt(count)),
+            "se": (se, np.sqrt(np.maximum(se2 / with_se - se**2, 0) / (with_se - 1))),
+            "sd": (sd, np.sqrt(np.maximum(fourth - var**2, 0) / count) / (2 * sd)),
+            "rmse": (np.sqrt(m2), np.sqrt(np.maximum(m4 - m2**2, 0) / (count - 1) / (4 * m2))),
+            "coverage": _proportion(covered, with_se),
+            "profile_coverage": _proportion(
+                profiled, np.where(frame.method == "mle", count, np.nan)
+            ),
+        }
+    for name, (value, mcse) in figures.items():
+        frame[name], frame[f"{name}_mcse"] = value, mcse
+    tallies = {
+        "estimates": count,
+        "degenerate": degenerate,
+        "no_solution": replications - count - degenerate,
+        "boundary": boundary,
+        "unconverged": unconverged,
+        "no_se": count - with_se,
+    }
+    return frame.assign(replications=int(replications)).join(pd.DataFrame(tallies).astype(int))
+
+
+def _bootstrap_pvalues(chunk: _Chunk, ratios: Floats) -> Floats:
+    pvalues, total = np.full(ratios.size, np.nan), _BOOTSTRAP_SAMPLES
+    for i, sample in enumerate(chunk.samples()):
+        if sample.mean > 0:
+            sampler = TableSampler(sample.mean / (1 + sample.mean), 0.0, sample.n)
+            sizes = (min(sampler.rows, total - done) for done in range(0, total, sampler.rows))
+            reached = sum(bootstrap_tally(ratios[i], sampler, k, chunk.rng)[0] for k in sizes)
+            pvalues[i] = (1 + reached) / (1 + total)
+    return pvalues
+
+
+def power_study(
+    q: ArrayLike, alpha: ArrayLike, n: ArrayLike, replications: int = 1000, rng: Seed = None,
+    *, tests: Sequence[str] = ("lr", "score", "wald"), level: float = 0.05, progress: bool = True,
+) -> pd.DataFrame:  # fmt: skip
+    """Measure how often tests reject alpha = 0: their size if it is true, else their power.
+
+    Parameters
+    ----------
+    q, alpha, n : scalar or sequence
+        True parameters and sample sizes; every combination is a cell.
+    replications : int
+        Samples per cell. All tests see the same samples.
+    rng : int or Generator, optional
+        The source of randomness.
+    tests : sequence of str
+        Any of ``"lr"``, ``"score"``, ``"wald"``, ``"bootstrap"`` (199 resamples each) and
+        ``"score_observed"``. Two more serve for comparison with the paper:
+        ``"score_absolute"``, the observed-information statistic without its sign, and
+        ``"wald_smaller_q"``, the Wald test at the local maximum with the smallest q.
+    level : float
+        The nominal level.
+    progress : bool
+        Show a progress bar once a run has lasted two seconds.
+
+    Returns
+    -------
+    DataFrame
+        One row per cell and ``test``. ``power`` is the share of all ``replications``
+        that reject, with Monte Carlo standard error ``mcse``. A sample with no statistic
+        does not reject: ``degenerate`` counts the all-zero ones and ``undefined`` the
+        rest. ``boundary`` counts estimates on an edge.
+    """
+    names = _names(tests, _TESTS, "tests")
+    level = _checks.probability(level, "level")
+    critical = special.chdtri(1, level)
+    if "bootstrap" in names and level < 1 / (1 + _BOOTSTRAP_SAMPLES):
+        raise ValueError(f"the study's bootstrap cannot reject below level 0.005; got {level}")
+
+    def work(chunk: _Chunk) -> Floats:
+        found = chunk.run(batch.mle_rows, batch.MLE_COLUMNS)
+        signed, zeros = found["score_observed"], np.isnan(found["q"])
+        found["score_absolute"] = np.abs(signed)
+        found["score_observed"] = np.where(signed < 0, np.nan, signed)
+        if "bootstrap" in names:
+            found["bootstrap"] = _bootstrap_pvalues(chunk, found["lr"])
+        sums = []
+        for name in names:
+            rejects = found[name] <= level if name == "bootstrap" else found[name] > critical
+            terms = rejects, zeros, np.isnan(found[name]) & ~zeros, np.abs(found["alpha"]) == 1
+            sums.append(np.sum(terms, axis=1))
+        return np.array(sums, dtype=float)
+
+    frame, sums = _totals(_chunks(work, q, alpha, n, replications, rng, progress), test=names)
+    frame["power"], frame["mcse"] = _proportion(sums[0], replications)
+    frame["replications"] = int(replications)
+    frame[["degenerate", "undefined", "boundary"]] = sums[1:].T.astype(int)
+    return frame
