@@ -1,0 +1,129 @@
+"""Information criteria and goodness of fit, for TGD and its rivals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ._types import Integers
+from .counts import Counts, Data, fittable
+from .models import LABELS, Model, NotFittedError, fit_model
+
+_LEAST_EXPECTED = 5
+_COLUMNS = ["parameters", "k", "loglik", "aic", "delta_aic", "bic", "chi2", "df", "pvalue", "note"]
+
+
+def _observed(data: Counts, starts: ArrayLike) -> Integers:
+    """Count the observations in cells that begin at ``starts``, the first at 0."""
+    cell = np.searchsorted(starts, data.values, side="right") - 1
+    return np.bincount(cell, weights=data.frequencies, minlength=np.size(starts)).astype(np.int64)
+
+
+def _pool(data: Counts, model: Model) -> pd.DataFrame:
+    # Cells may begin at any small count, and on a grid beyond, so the cost is bounded.
+    sampled = data.values[:: 1 + data.values.size // 1000]
+    grid = np.concatenate([np.arange(1000), np.geomspace(1000, 2**53, 2000).round(), sampled])
+    grid = np.unique(grid)
+    expected = data.n * model.cell_probabilities(grid)
+    beyond = np.cumsum(expected[::-1])[::-1]
+    chosen, held = [0], 0.0
+    for i in range(grid.size):
+        if beyond[i] < _LEAST_EXPECTED:
+            break
+        if held >= _LEAST_EXPECTED:
+            chosen.append(i)
+            held = 0.0
+        held += expected[i]
+    starts = grid[chosen]
+    return pd.DataFrame(
+        {
+            "first": starts.astype(np.int64),
+            "last": np.append(starts[1:] - 1, np.inf),
+            "observed": _observed(data, starts),
+            "expected": np.add.reduceat(expected, chosen),
+        }
+    )
+
+
+def pooled_cells(data: Data, model: str = "tgd") -> pd.DataFrame:
+    """Return the cells of a model's chi-square test.
+
+    Counts are pooled from the left until a cell expects five observations, and the last
+    cell holds the whole tail. The columns are ``first``, ``last``, ``observed`` and
+    ``expected``.
+    """
+    counts = fittable(data)
+    return _pool(counts, fit_model(counts, model))
+
+
+def expected_frequencies(data: Data, models: Sequence[str] = ("tgd",)) -> pd.DataFrame:
+    """Return the ``observed`` frequencies, and a column of expected ones for each model.
+
+    There are at most 31 cells of equal width. The last holds the tail, from where the
+    sample thins out, so every column sums to n.
+    """
+    counts = fittable(data)
+    bulk = counts.values[np.searchsorted(np.cumsum(counts.frequencies), 0.98 * counts.n)]
+    top = int(min(counts.values[-1], max(bulk + 1, 12)))
+    width = -(-top // 30)
+    starts = np.arange(0, top + width, width)
+    labels = [f"{a}-{a + width - 1}" if width > 1 else str(a) for a in starts[:-1]]
+    table = {"observed": _observed(counts, starts)} | {
+        name: counts.n * fit_model(counts, name).cell_probabilities(starts)
+        for name in ([models] if isinstance(models, str) else models)
+    }
+    return pd.DataFrame(table, index=pd.Index([*labels, f"{starts[-1]}+"], name="count"))
+
+
+def _row(data: Counts, name: str) -> dict[str, Any]:
+    try:
+        model = fit_model(data, name)
+    except NotFittedError as reason:
+        return {"parameters": {}, "k": 2, "note": f"not fitted: {reason}"}
+    (y, f), k = data._table, len(model.parameters)
+    loglik, cells = float(f @ model.logpmf(y)), _pool(data, model)
+    row = {
+        "parameters": model.parameters,
+        "k": k,
+        "loglik": loglik,
+        "aic": 2 * k - 2 * loglik,
+        "bic": k * np.log(data.n) - 2 * loglik,
+        "note": model.note,
+    }
+    if (df := len(cells) - 1 - k) < 1:
+        notes = filter(None, [model.note, "too few cells for a chi-square test"])
+        return row | {"note": "; ".join(notes)}
+    chi2 = ((cells.observed - cells.expected) ** 2 / cells.expected).sum()
+    return row | {"chi2": chi2, "df": df, "pvalue": special.chdtrc(df, chi2)}
+
+
+def compare(data: Data) -> pd.DataFrame:
+    """Fit TGD and five rivals, and rank them by AIC.
+
+    Parameters
+    ----------
+    data : Counts or array_like
+        A frequency table, or raw counts.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by model, best first: ``parameters`` (a dict), their number ``k``,
+        ``loglik``, ``aic``, ``delta_aic`` (behind the best), ``bic``, and Pearson's test
+        on `pooled_cells` as ``chi2``, ``df`` and ``pvalue``. ``note`` marks a boundary
+        estimate. A model that cannot be fitted comes last, with NaN and the reason.
+
+    Examples
+    --------
+    >>> from tgdlib import datasets
+    >>> compare(datasets.load("horse_kicks")).index[0]
+    'poisson'
+    """
+    counts = fittable(data)
+    rows = [_row(counts, name) for name in LABELS]
+    table = pd.DataFrame(rows, index=pd.Index(list(LABELS), name="model"), columns=_COLUMNS)
+    table["delta_aic"] = table.aic - table.aic.min()
+    return table.sort_values("aic", kind="stable")

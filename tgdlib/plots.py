@@ -1,0 +1,129 @@
+"""Plots of a sample and its fit. Each takes an optional matplotlib ``ax`` and returns it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import special
+
+from . import _checks, likelihood
+from ._types import Floats
+from .comparison import expected_frequencies
+from .counts import Counts, Data, fittable
+from .mle import fit_mle
+from .models import LABELS
+
+__all__ = ["fitted", "likelihood_surface", "profile", "rootogram", "use_style"]
+
+# Okabe and Ito's palette, which stays distinct under the common colour blindnesses.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+MARKERS = ("o", "s", "^", "D", "v", "P")
+GREY = "#C4C4C4"
+
+
+def use_style() -> None:
+    """Switch matplotlib to the book's style."""
+    plt.style.use(Path(__file__).parent / "data" / "book.mplstyle")
+    plt.rc("axes", prop_cycle=plt.cycler(color=COLOURS))  # type: ignore[attr-defined]
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return plt.subplots()[1] if ax is None else ax
+
+
+def _label_cells(ax: Axes, labels: Sequence[str]) -> None:
+    """Label every few cells, always including the last, which holds the tail."""
+    step = -(-len(labels) * (2 + max(map(len, labels))) // 56)
+    ticks = [*range(0, len(labels) - step, step), len(labels) - 1]
+    ax.set_xticks(ticks, [labels[i] for i in ticks])
+    ax.set_xlabel("count")
+
+
+def fitted(
+    data: Data, models: Sequence[str] = ("tgd", "geometric"), ax: Axes | None = None
+) -> Axes:
+    """Draw the observed frequencies as bars, and each model's expected ones as points."""
+    table, ax = expected_frequencies(data, models), _axes(ax)
+    x = np.arange(len(table))
+    ax.bar(x, table["observed"], color=GREY, label="observed")
+    for name, colour, marker in zip(table.columns[1:], COLOURS, MARKERS, strict=False):
+        expected = table[name].to_numpy()
+        ax.plot(x[:-1], expected[:-1], marker=marker, color=colour, label=LABELS[name])
+        ax.plot(x[-1], expected[-1], marker=marker, color=colour)  # the tail is not on the curve
+    _label_cells(ax, table.index.tolist())
+    ax.set_ylabel("frequency")
+    ax.legend()
+    return ax
+
+
+def rootogram(data: Data, model: str = "tgd", ax: Axes | None = None) -> Axes:
+    """Hang the roots of the observed frequencies from those of the expected ones.
+
+    A bar that crosses zero marks more observations than expected, and one that stops
+    short marks fewer. The band, one unit either side, is about two standard deviations.
+    """
+    table, ax = expected_frequencies(data, [model]), _axes(ax)
+    x, (observed, expected) = np.arange(len(table)), np.sqrt(table.to_numpy().T)
+    ax.axhspan(-1, 1, color=COLOURS[5], alpha=0.2, linewidth=0)
+    ax.bar(x, observed, bottom=expected - observed, color=GREY, label="observed")
+    ax.plot(x, expected, marker="o", color=COLOURS[0], label=LABELS[model])
+    ax.axhline(0, color="black", linewidth=0.8)
+    _label_cells(ax, table.index.tolist())
+    ax.set_ylabel("square root of frequency")
+    ax.use_sticky_edges = False
+    ax.legend()
+    return ax
+
+
+def _q_grid(data: Counts, size: int) -> Floats:
+    """Return values of q that span every stationary point, with a margin."""
+    low, high = data.mean / (2 + data.mean), np.sqrt(data.mean / (1 + data.mean))
+    margin = (high - low) / 8
+    return np.linspace(max(low - margin, low / 2), min(high + margin, (1 + high) / 2), size)
+
+
+def likelihood_surface(data: Data, ax: Axes | None = None) -> Axes:
+    """Draw contours of the drop in log-likelihood from its maximum, and mark each peak."""
+    counts, ax = fittable(data), _axes(ax)
+    best, *others = fit_mle(counts).local_maxima
+    # Closer rows near the edges, where the surface bends sharply.
+    q, alpha = _q_grid(counts, 300), np.sin(np.linspace(-np.pi / 2, np.pi / 2, 201))
+    drop = best.loglik - likelihood.loglik(counts, q, alpha[:, None])
+    levels = np.array([0.5, 1, 2, 3, 5, 10, 20]) * 10 ** max(0, int(np.log10(counts.n)) - 2)
+    shades = plt.get_cmap("Blues")(np.linspace(0.7, 0.08, levels.size))
+    bands = ax.contourf(q, alpha, np.maximum(drop, 1e-9), [0, *levels], colors=shades)
+    ax.figure.colorbar(bands, ax=ax, label="drop in log-likelihood", format="%g")
+    mark: dict[str, Any] = {"color": COLOURS[1], "mec": "black", "clip_on": False, "zorder": 5}
+    ax.plot(best.q, best.alpha, "*", markersize=14, label="global maximum", **mark)
+    if others:
+        qs, alphas, _ = zip(*others, strict=True)
+        ax.plot(qs, alphas, "o", markersize=7, label="local maximum", **mark)
+    ax.set(xlabel="$q$", ylabel=r"$\alpha$")
+    ax.legend(loc="upper left")
+    return ax
+
+
+def profile(
+    data: Data, parameter: str = "alpha", level: float = 0.95, ax: Axes | None = None
+) -> Axes:
+    """Draw the profile log-likelihood of ``"alpha"`` or ``"q"``, and shade its confidence set."""
+    _checks.one_of(parameter, ("alpha", "q"), "parameter")
+    counts = fittable(data)
+    result = fit_mle(counts)
+    pieces, ax = result.confint(level).loc[[parameter]].to_numpy(), _axes(ax)
+    grid = np.linspace(-1, 1, 200) if parameter == "alpha" else _q_grid(counts, 200)
+    x = np.unique(np.concatenate([grid, *(np.linspace(a, b, 60) for a, b in pieces)]))
+    curve = likelihood.profile_alpha if parameter == "alpha" else likelihood.profile_q
+    cut = -special.chdtri(1, 1 - level) / 2
+    ax.plot(x, curve(counts, x) - result.loglik, color=COLOURS[0], label="profile")
+    ax.axhline(cut, color=COLOURS[1], linestyle="--", label="cut-off")
+    for i, (low, high) in enumerate(pieces):
+        label = None if i else f"{100 * level:g}% set"
+        ax.axvspan(low, high, color=COLOURS[5], alpha=0.25, linewidth=0, label=label)
+    ax.set(xlabel=r"$\alpha$" if parameter == "alpha" else "$q$", ylim=(min(4 * cut, -4), 0.5))
+    ax.set_ylabel("log-likelihood less its maximum")
+    ax.legend()
+    return ax
