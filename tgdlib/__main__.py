@@ -1,0 +1,56 @@
+"""The command line: ``python -m tgdlib FILE``."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .reading import read_counts
+from .report import analyse
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"tgdlib: error: {' '.join(message.split())}\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Print the analysis of a file; on an error, print one line and exit with status 2."""
+    parser = _Parser(
+        prog="python -m tgdlib",
+        description="Fit the transmuted geometric distribution to counts, test it against the "
+        "geometric, and compare it with its rivals.",
+        epilog="Name a column by its header, in any letter case, or by its number from 1.",
+    )
+    parser.add_argument(
+        "file", metavar="FILE",
+        help="raw counts, or values and frequencies, as CSV, TSV, text or xlsx; at most 50 MB",
+    )  # fmt: skip
+    parser.add_argument("--column", help="the column of counts")
+    parser.add_argument("--frequency", help="the column of their frequencies, or 'none'")
+    parser.add_argument("--sheet", help="the sheet of a workbook")
+    parser.add_argument("--seed", type=int, default=0, help="the bootstrap's seed (default: 0)")
+    parser.add_argument("--json", action="store_true", help="print JSON, not text")
+    args = parser.parse_args(arguments)
+    if args.seed < 0:
+        parser.error(f"--seed must not be negative; got {args.seed}")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a column's name may not suit the console
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        data = read_counts(args.file, args.column, args.frequency, sheet=args.sheet, quiet=True)
+        analysis = analyse(data, rng=args.seed)
+        print(json.dumps(analysis.to_dict(), indent=2) if args.json else analysis, flush=True)
+    except ValueError as error:
+        parser.error(str(error))
+    except KeyboardInterrupt:
+        parser.exit(130, "tgdlib: interrupted\n")
+    except BrokenPipeError:  # as with `| head`; stop Python from flushing again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    main()
