@@ -1,0 +1,127 @@
+import itertools
+import pickle
+
+import mpmath as mp
+import numpy as np
+import pytest
+import reference as ref
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+from tgdlib import tgd
+
+EDGES = list(itertools.product(ref.EDGE_QS, ref.EDGE_ALPHAS))
+
+
+def assert_close(got, exact, context):
+    if 1e-300 < abs(exact) < 1e300:
+        assert abs(float(got) / exact - 1) < 1e-12, context
+    elif abs(exact) <= 1e-300:
+        assert abs(got) < 2e-300, context
+
+
+@mp.workdps(900)
+def test_probabilities_match_mpmath_at_the_edges():
+    for q, alpha in EDGES:
+        for y in {0, 1, 2, 7, *(min(int(k / -np.log(q)), 2**52) for k in (0.5, 30, 300, 5000))}:
+            upper, mass = ref.survival(y + 1, q, alpha), ref.pmf(y, q, alpha)
+            for name, exact in {"pmf": mass, "sf": upper, "cdf": 1 - upper}.items():
+                context = name, y, q, alpha
+                assert_close(getattr(tgd, name)(y, q, alpha), exact, context)
+                assert_close(getattr(tgd, f"log{name}")(y, q, alpha), mp.log(exact), context)
+
+
+@mp.workdps(300)
+def test_moments_and_pgf_match_mpmath_at_the_edges():
+    for q, alpha in EDGES[len(ref.EDGE_ALPHAS) :]:
+        q_, a = mp.mpf(q), mp.mpf(alpha)
+
+        def raw(k, q_=q_, a=a):
+            parts = (1 - a, q_), (a, q_**2)
+            return sum(w * (1 - r) * mp.polylog(-k, r) for w, r in parts)
+
+        m1, m2, m3, m4 = map(raw, range(1, 5))
+        var = m2 - m1**2
+        skew = (m3 - 3 * m1 * m2 + 2 * m1**3) / var**1.5
+        kurtosis = (m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / var**2 - 3
+        for got, exact in zip(
+            tgd.stats(q, alpha, moments="mvsk"), (m1, var, skew, kurtosis), strict=True
+        ):
+            assert_close(got, exact, (q, alpha))
+        assert_close(tgd.moment(6, q, alpha), raw(6), (q, alpha))
+        assert_close(tgd.factorial_moment(3, q, alpha), m3 - 3 * m2 + 2 * m1, (q, alpha))
+        for z in 0, 0.5, 1 - 1e-9, 1:
+            exact = (1 - a) * (1 - q_) / (1 - q_ * z) + a * (1 - q_**2) / (1 - q_**2 * z)
+            assert_close(tgd.pgf(z, q, alpha), exact, (z, q, alpha))
+
+
+@given(ref.qs, ref.alphas, st.floats(-1, 1))
+def test_summaries_match_direct_summation(q, alpha, z):
+    y = np.arange(3000.0)
+    p = ref.plain_pmf(y, q, alpha)
+    assert_allclose(tgd.pgf(z, q, alpha), p @ z**y, atol=1e-13)
+    assert_allclose(tgd.pgf(1j * z, q, alpha), p @ (1j * z) ** np.arange(3000), atol=1e-13)
+    assert_allclose(tgd.var(q, alpha), p @ y**2 - (p @ y) ** 2, rtol=1e-10)
+    assert_allclose(p[int(tgd.mode(q, alpha))], p.max(), rtol=1e-12)
+
+
+def test_pgf_outside_its_disc():
+    assert tgd.pgf(3, 0.5, 0.5) == np.inf
+    assert np.isnan(tgd.pgf(-3, 0.5, 0.5))
+    assert_allclose(tgd.pgf([2, 3], 0.5, 1), [1.5, 3])  # the geometric with q = 1/4
+
+
+def test_quantiles_invert_the_cdf_at_its_jumps():
+    for q, alpha in itertools.product([1e-3, 0.3, 0.9, 1 - 1e-6, 1 - 1e-11], ref.EDGE_ALPHAS):
+        law = tgd(q, alpha)
+        y = np.unique(np.r_[0:30, np.floor(np.geomspace(1e-3, 300, 60) / -np.log(q))])
+        p, s = law.cdf(y), law.sf(y)
+        jump = (law.cdf(y - 1) < p) & (p < 1)
+        assert_array_equal(law.ppf(p[jump]), y[jump])
+        above = np.nextafter(p[jump], 1)
+        assert (law.ppf(above) > y[jump]).all()
+        jump = (law.sf(y - 1) > s) & (s > 1e-300) & (s < 1)
+        assert_array_equal(law.isf(s[jump]), y[jump])
+        assert (law.isf(np.nextafter(s[jump], 0)) > y[jump]).all()
+
+
+@given(st.sampled_from(ref.EDGE_QS[:-1]), ref.alphas, st.floats(1e-300, 1, exclude_max=True))
+def test_quantile_is_the_least_value_that_reaches_p(q, alpha, p):
+    k = tgd.ppf(p, q, alpha)
+    assert tgd.cdf(k - 1, q, alpha) < p <= tgd.cdf(k, q, alpha)
+    k = tgd.isf(p, q, alpha)
+    assert tgd.sf(k - 1, q, alpha) > p >= tgd.sf(k, q, alpha)
+
+
+@pytest.mark.parametrize("alpha", [-1, -0.5, 0, 0.7, 1])
+def test_samples_follow_the_pmf(alpha):
+    sample = tgd.rvs(0.7, alpha, size=100_000, random_state=np.random.default_rng(1))
+    p = ref.plain_pmf(np.arange(10), 0.7, alpha)
+    observed = np.bincount(np.minimum(sample, 10))
+    assert stats.chisquare(observed, sample.size * np.append(p, 1 - p.sum())).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("name", ["pmf", "logpmf", "cdf", "logcdf", "sf", "logsf"])
+def test_odd_arguments_behave_as_in_scipy(name):
+    y = [-np.inf, -2, 2, 3, 5, 400, np.inf, np.nan]
+    with np.errstate(all="ignore"):
+        expected = getattr(stats.geom(0.25, loc=2), name)(y)
+    assert_allclose(getattr(tgd(0.75, 0, loc=3), name)(y), expected, rtol=1e-12, atol=1e-16)
+    method = getattr(tgd, name)
+    assert np.isnan(method(1, [0, 1, 0.5, np.nan], [0, 0, 1.1, 0])).all()
+    assert method(np.uint8(255), 0.99, -0.5) == method(255, 0.99, -0.5)
+    assert method(2.5, 0.5, 0.3) == method(-1 if "pmf" in name else 2, 0.5, 0.3)
+
+
+def test_broadcasting_freezing_and_pickling():
+    q, alpha = np.array([0.2, 0.8]), np.array([[-1], [0], [1]])
+    assert tgd.rvs(q, alpha, size=(4, 3, 2), random_state=0).shape == (4, 3, 2)
+    assert_array_equal(tgd.ppf(0.9, q, alpha), np.vectorize(tgd.ppf)(0.9, q, alpha))
+    assert_array_equal(tgd.ppf([0, 1], 0.5, 0), [-1, np.inf])
+    frozen = pickle.loads(pickle.dumps(tgd(q=0.8, alpha=-1, loc=2)))
+    assert frozen.mode() == tgd.mode(0.8, -1) + 2
+    assert_allclose(frozen.pgf(0.5), frozen.expect(lambda y: 0.5**y))
+    assert_allclose(tgd(0.5, 0).entropy(), stats.geom(0.5).entropy())
+    assert np.isnan([tgd.mode(2, 0), tgd.pgf(0, 0.5, 2), tgd.factorial_moment(0.5, 0.5, 0)]).all()

@@ -1,0 +1,128 @@
+import tracemalloc
+
+import numba
+import numpy as np
+import pandas as pd
+import pytest
+import reference as ref
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from tgdlib import Counts, fit, likelihood, simulate
+from tgdlib._tables import TableSampler
+
+STUDIES = [simulate.estimator_study, simulate.power_study, simulate.replicates]
+
+
+@pytest.mark.parametrize(("q", "n"), [(0.6, 200), (0.999, 20)])  # a table, and raw counts
+def test_drawn_tables_follow_the_distribution(q, n):
+    values, frequencies = TableSampler(q, -0.6, n).draw(2000, np.random.default_rng(0))
+    assert (frequencies.sum(axis=1) == n).all()
+    cuts = np.ceil(np.arange(10) * 0.6 / (1 - q))
+    observed = np.histogram(
+        np.broadcast_to(values, frequencies.shape), [*cuts, np.inf], weights=frequencies
+    )[0]
+    p = -np.diff([float(ref.survival(int(cut), q, -0.6)) for cut in cuts], append=0)
+    assert stats.chisquare(observed, 2000 * n * p).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_results_depend_on_the_seed_alone(study):
+    together = study([0.3, 0.6], [0.5, 0], 40, 4500, 7)
+    threads = numba.get_num_threads()
+    numba.set_num_threads(1)
+    try:
+        alone = study(0.6, -0.0, 40, 4500, np.random.default_rng(7))
+    finally:
+        numba.set_num_threads(threads)
+    last = together.tail(len(alone)).reset_index(drop=True)
+    pd.testing.assert_frame_equal(last, alone, check_exact=True)
+    assert not alone.equals(study(0.6, 0, 40, 4500, 8))
+
+
+def test_studies_summarise_the_replicates():
+    cell = 0.2, -0.5, 12, 5000, 3
+    each = simulate.replicates(*cell)
+    row = simulate.estimator_study(*cell).set_index(["method", "parameter"]).loc["mle", "alpha"]
+    error = each.alpha + 0.5
+    covered = (error.abs() <= 1.959964 * each.se_alpha)[each.se_alpha.notna()]
+    assert_allclose(
+        row[["bias", "bias_mcse", "sd", "rmse", "se", "se_mcse", "coverage"]].astype(float),
+        [error.mean(), error.sem(), error.std(), (error**2).mean() ** 0.5,
+         each.se_alpha.mean(), each.se_alpha.sem(), covered.mean()],
+    )  # fmt: skip
+    assert row.degenerate == each.degenerate.sum() == 5000 - row.estimates > 0
+    assert row.boundary == each.at_boundary.sum() == row.no_se > 0
+
+    power = simulate.power_study(*cell).set_index("test")
+    for test in power.index:
+        assert power.power[test] == (each[test] > stats.chi2.isf(0.05, 1)).mean()
+    assert power.undefined["wald"] == row.boundary and power.degenerate["lr"] == row.degenerate
+
+
+def test_monte_carlo_errors_match_the_spread_between_runs():
+    runs = pd.concat(
+        simulate.estimator_study(0.6, -0.3, 200, 400, seed, methods=["mle"]).tail(1)
+        for seed in range(150)
+    )
+    for name in "bias", "se", "sd", "rmse", "coverage", "profile_coverage":
+        assert runs[f"{name}_mcse"].mean() == pytest.approx(runs[name].std(), rel=0.2)
+
+
+def test_a_study_agrees_with_a_loop_over_fit():
+    rng = np.random.default_rng(9)
+    fits = [fit(Counts.from_sample(ref.draw(rng, 0.7, 0.6, 60))) for _ in range(1500)]
+    drops = np.array([r.loglik - likelihood.profile_alpha(r.data, 0.6) for r in fits])
+    row = simulate.estimator_study(0.7, 0.6, 60, 1500, 9, methods=["mle"]).iloc[1]
+    assert abs(np.mean([r.alpha - 0.6 for r in fits]) - row.bias) < 5 * row.bias_mcse
+    assert abs(np.mean(drops < 1.9207) - row.profile_coverage) < 5 * row.profile_coverage_mcse
+
+
+def test_failures_are_counted():
+    study = simulate.estimator_study(
+        0.5, 0.6, 30, 200, 1, methods=["moments", "em"],
+        em_options={"start": "truth", "accelerate": False, "max_iter": 3},
+    ).set_index("method")  # fmt: skip
+    assert (study.estimates + study.no_solution + study.degenerate == 200).all()
+    assert (study.no_solution["moments"] > 0).all() and (study.unconverged["em"] == 200).all()
+    nothing = simulate.estimator_study(1e-9, 0, 2, 10, 1)
+    assert (nothing.degenerate == 10).all() and nothing.bias.isna().all()
+
+
+def test_memory_does_not_grow_with_the_replications():
+    peaks = []
+    for replications in 10, 20_000, 200_000:  # the first run compiles
+        tracemalloc.start()
+        simulate.power_study(0.5, 0, 100, replications, 0, progress=False)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.5 * peaks[1]
+
+
+def test_an_interrupt_stops_a_long_run(monkeypatch):
+    drawn, draw = [], TableSampler.draw
+
+    def interrupt(self, rows):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(TableSampler, "draw", lambda *args: drawn.append(1) or draw(*args))
+    monkeypatch.setattr(simulate.tqdm, "update", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        simulate.power_study(0.5, 0, 100, 10**12, 0)
+    assert len(drawn) <= 2 * numba.get_num_threads() + 1
+
+
+@pytest.mark.parametrize("study", STUDIES)
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((1.2, 0, 10), "q must"),
+        ((0.5, [], 10), "empty"),
+        ((0.5, 0, 2.5), "n must"),
+        ((0.5, 0, 10, 0), "replications"),
+        ((0.5, 0, 10, 5, "seed"), "rng"),
+    ],
+)
+def test_bad_arguments_are_named(study, arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        study(*arguments)
