@@ -1,0 +1,1 @@
+"""Speed and memory, measured beside general-purpose optimisers. Run with ``make bench``."""
