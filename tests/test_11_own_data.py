@@ -101,6 +101,7 @@ def test_tables_as_people_save_them(write, content):
         (raw("", "{i},{y}"), "ambiguous"),
         (table("deaths,count\n", "{y},{f}"), "ambiguous"),
         (table(",count\n", "{y},{f}"), "ambiguous"),
+        (table("value,frequency\n", "{y},"), "'frequency' is empty"),
         (raw("2019\n", "{y}"), "2019 in row 1 could be a header"),
         (raw("place,2019\n", "north,{y}"), "2019 in row 1 could be a header"),
         (table("value,frequency\n", "{y},{f}") + "5+,2\n", r"row 7.*'5\+' is an open"),
@@ -191,7 +192,7 @@ def test_the_size_limit(write):
     ("name", "phrases"),
     [
         ("fires", ["does not separate", "does not reject", "in pieces"]),
-        ("horse_kicks", ["Prefer the Poisson", "stops at alpha = -1"]),
+        ("horse_kicks", ["Poisson model has the best", "stops at alpha = -1"]),
         ("randhie_mdvis", ["best AIC", "does not fit", "No rival"]),
     ],
 )

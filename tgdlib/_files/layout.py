@@ -114,6 +114,9 @@ def split_header(grid: pd.DataFrame, wanted: list[Choice]) -> Table:
     columns = [k for k in numbers if (body[k] != "").any()]
     everywhere = dict(zip(numbers, top[header], strict=True)) if header else {}
     names = {k: everywhere.get(k, "") for k in columns}
+    for k, name in everywhere.items():
+        if name.casefold() in _FREQUENCY and k not in names and not _same("none", wanted[1]):
+            raise ValueError(f"column {name!r} is empty; if there are no frequencies, delete it")
     table = Table(
         body, names, header, [row for row in top if row < (header or 0)],
         [numbers[i] for i in numeric if numbers[i] in names],
