@@ -1,13 +1,13 @@
 """The data sets of the book, and the tables that the paper prints."""
 
-from importlib import resources
+from pathlib import Path
 
 import pandas as pd
 
 from . import _checks
 from .counts import Counts
 
-__all__ = ["load", "names", "printed"]
+__all__ = ["load", "names", "path", "printed"]
 
 _HEALTH_SURVEY = "Doctor visits in two weeks, 1977-78 Australian Health Survey"
 _SOURCES = {
@@ -22,16 +22,18 @@ _SOURCES = {
     "statsmodels.datasets.randhie).",
 }
 _PRINTED = ("estimators", "power", "statistics", "models")
-
-
-def _read(name: str) -> pd.DataFrame:
-    with (resources.files(__package__) / "data" / f"{name}.csv").open("rb") as file:
-        return pd.read_csv(file)
+_FOLDER = Path(__file__).parent / "data"
 
 
 def names() -> list[str]:
     """Return the names that `load` accepts."""
     return list(_SOURCES)
+
+
+def path(name: str) -> Path:
+    """Return the CSV file of a data set, to try `read_counts` on."""
+    _checks.one_of(name, _SOURCES, "name")
+    return _FOLDER / f"{name}.csv"
 
 
 def load(name: str) -> Counts:
@@ -44,8 +46,7 @@ def load(name: str) -> Counts:
         ``"doctor_visits_full"``, ``"horse_kicks"``, ``"federalist_may"`` or
         ``"randhie_mdvis"``.
     """
-    _checks.one_of(name, _SOURCES, "name")
-    table = _read(name)
+    table = pd.read_csv(path(name))
     return Counts(table["value"], table["frequency"], source=_SOURCES[name])
 
 
@@ -59,4 +60,4 @@ def printed(name: str) -> pd.DataFrame:
         ``"statistics"`` (Table 5) or ``"models"`` (Table 6).
     """
     _checks.one_of(name, _PRINTED, "name")
-    return _read(f"printed_{name}")
+    return pd.read_csv(_FOLDER / f"printed_{name}.csv")

@@ -30,7 +30,7 @@ class Information(NamedTuple):
 
     @property
     def rate(self) -> float:
-        """The largest fraction of information missing: at a maximum, plain EM's rate."""
+        """The largest fraction of information missing, which at a maximum is plain EM's rate."""
         return float(np.linalg.eigvals(np.linalg.solve(self.complete, self.missing)).real.max())
 
 

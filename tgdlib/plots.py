@@ -1,5 +1,6 @@
 """Plots of a sample and its fit. Each takes an optional matplotlib ``ax`` and returns it."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -36,10 +37,17 @@ def _axes(ax: Axes | None) -> Axes:
 
 def _label_cells(ax: Axes, labels: Sequence[str]) -> None:
     """Label every few cells, always including the last, which holds the tail."""
-    step = -(-len(labels) * (2 + max(map(len, labels))) // 56)
+    room = 11 * ax.bbox.width / ax.figure.dpi  # in characters
+    step = math.ceil(len(labels) * (1 + max(map(len, labels))) / room)
     ticks = [*range(0, len(labels) - step, step), len(labels) - 1]
     ax.set_xticks(ticks, [labels[i] for i in ticks])
     ax.set_xlabel("count")
+
+
+def _curve(ax: Axes, heights: Floats, label: str, **style: Any) -> None:
+    """Join a model's cells, except the last: a whole tail does not lie on the curve."""
+    ax.plot(heights[:-1], label=label, **style)
+    ax.plot(heights.size - 1, heights[-1], **style)
 
 
 def fitted(
@@ -50,9 +58,7 @@ def fitted(
     x = np.arange(len(table))
     ax.bar(x, table["observed"], color=GREY, label="observed")
     for name, colour, marker in zip(table.columns[1:], COLOURS, MARKERS, strict=False):
-        expected = table[name].to_numpy()
-        ax.plot(x[:-1], expected[:-1], marker=marker, color=colour, label=LABELS[name])
-        ax.plot(x[-1], expected[-1], marker=marker, color=colour)  # the tail is not on the curve
+        _curve(ax, table[name].to_numpy(), LABELS[name], marker=marker, color=colour)
     _label_cells(ax, table.index.tolist())
     ax.set_ylabel("frequency")
     ax.legend()
@@ -67,18 +73,18 @@ def rootogram(data: Data, model: str = "tgd", ax: Axes | None = None) -> Axes:
     """
     table, ax = expected_frequencies(data, [model]), _axes(ax)
     x, (observed, expected) = np.arange(len(table)), np.sqrt(table.to_numpy().T)
+    ax.use_sticky_edges = False  # leave a margin below the lowest bar
     ax.axhspan(-1, 1, color=COLOURS[5], alpha=0.2, linewidth=0)
     ax.bar(x, observed, bottom=expected - observed, color=GREY, label="observed")
-    ax.plot(x, expected, marker="o", color=COLOURS[0], label=LABELS[model])
+    _curve(ax, expected, LABELS[model], marker="o", color=COLOURS[0])
     ax.axhline(0, color="black", linewidth=0.8)
     _label_cells(ax, table.index.tolist())
     ax.set_ylabel("square root of frequency")
-    ax.use_sticky_edges = False
     ax.legend()
     return ax
 
 
-def _q_grid(data: Counts, size: int) -> Floats:
+def q_grid(data: Counts, size: int) -> Floats:
     """Return values of q that span every stationary point, with a margin."""
     low, high = data.mean / (2 + data.mean), np.sqrt(data.mean / (1 + data.mean))
     margin = (high - low) / 8
@@ -90,7 +96,7 @@ def likelihood_surface(data: Data, ax: Axes | None = None) -> Axes:
     counts, ax = fittable(data), _axes(ax)
     best, *others = fit_mle(counts).local_maxima
     # Closer rows near the edges, where the surface bends sharply.
-    q, alpha = _q_grid(counts, 300), np.sin(np.linspace(-np.pi / 2, np.pi / 2, 201))
+    q, alpha = q_grid(counts, 300), np.sin(np.linspace(-np.pi / 2, np.pi / 2, 201))
     drop = best.loglik - likelihood.loglik(counts, q, alpha[:, None])
     levels = np.array([0.5, 1, 2, 3, 5, 10, 20]) * 10 ** max(0, int(np.log10(counts.n)) - 2)
     shades = plt.get_cmap("Blues")(np.linspace(0.7, 0.08, levels.size))
@@ -114,7 +120,7 @@ def profile(
     counts = fittable(data)
     result = fit_mle(counts)
     pieces, ax = result.confint(level).loc[[parameter]].to_numpy(), _axes(ax)
-    grid = np.linspace(-1, 1, 200) if parameter == "alpha" else _q_grid(counts, 200)
+    grid = np.linspace(-1, 1, 200) if parameter == "alpha" else q_grid(counts, 200)
     x = np.unique(np.concatenate([grid, *(np.linspace(a, b, 60) for a, b in pieces)]))
     curve = likelihood.profile_alpha if parameter == "alpha" else likelihood.profile_q
     cut = -special.chdtri(1, 1 - level) / 2
@@ -125,5 +131,5 @@ def profile(
         ax.axvspan(low, high, color=COLOURS[5], alpha=0.25, linewidth=0, label=label)
     ax.set(xlabel=r"$\alpha$" if parameter == "alpha" else "$q$", ylim=(min(4 * cut, -4), 0.5))
     ax.set_ylabel("log-likelihood less its maximum")
-    ax.legend()
+    ax.legend(loc="lower center", frameon=True)
     return ax

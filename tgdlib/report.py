@@ -54,7 +54,7 @@ class Analysis:
         best = LABELS[behind.index[0]]
         close = ", ".join(LABELS[name] for name in behind.index[behind < 2] if name != "tgd")
         if behind["tgd"] >= 2:
-            said = [f"Prefer the {best} model: TGD is {behind['tgd']:.1f} AIC units behind it."]
+            said = [f"The {best} model has the best AIC: TGD is {behind['tgd']:.1f} units behind."]
         elif close:
             said = [f"AIC does not separate TGD from: {close}. Each is within 2 of the best."]
         else:
