@@ -160,7 +160,9 @@ def waits() -> str:
         seconds += timed(first, partial(python, [sys.executable, "-c", "import tgdlib"]))
     names = ["Import and first fit, compiling", "Import and first fit, cached", "Import alone"]
     if "--no-book" not in sys.argv:
-        seconds += timed(partial(call, ["make", "book"]), rounds=1)
+        with tempfile.TemporaryDirectory() as cache:
+            cold = os.environ | {"NUMBA_CACHE_DIR": cache}
+            seconds += timed(partial(call, ["make", "book"], env=cold), rounds=1)
         names.append("`make book`, compilation included")
     rows = [[name, f"{wait:.1f}"] for name, wait in zip(names, seconds, strict=True)]
     return markdown("Wait | Seconds", rows)

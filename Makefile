@@ -1,0 +1,59 @@
+PYTHON ?= python3
+BIN := .venv/bin
+VENV := .venv/installed
+BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
+PAGE := _build/html/book/index.html
+
+.PHONY: book test lint check pdf lab bench clean
+
+# Every build starts from nothing: Sphinx cannot see that a change to tgdlib outdates a page.
+book: $(VENV)
+	rm -rf _build/html _build/.doctrees _build/jupyter_execute
+	$(BUILD) || { rm -rf _build/html; exit 1; }
+	@echo "Open file://$(CURDIR)/$(PAGE)"
+
+test: $(VENV)
+	$(BIN)/pytest
+
+lint: $(VENV)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# What readers get: pages in Chromium, the PDF, and notebooks and wheels in new environments.
+check: $(PAGE) pdf
+	$(BIN)/pytest -m "built or install"
+
+pdf: $(VENV)
+	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || { \
+	  echo "make pdf needs XeLaTeX and latexmk. On Debian or Ubuntu:"; \
+	  echo "  sudo apt-get install texlive-xetex texlive-fonts-recommended latexmk fonts-freefont-otf tex-gyre"; \
+	  echo "Elsewhere, install TeX Live or MacTeX."; exit 1; }
+	rm -rf _build/print _build/tgd-book.pdf
+	$(BUILD) --builder latex --path-output _build/print
+	cd _build/print/_build/latex && latexmk -pdf -dvi- -ps- -interaction=nonstopmode -halt-on-error -quiet tgd-book.tex
+	cp _build/print/_build/latex/tgd-book.pdf _build/
+	@echo "Open file://$(CURDIR)/_build/tgd-book.pdf"
+
+$(PAGE): $(VENV) $(wildcard book/*.* booktools/*.py tgdlib/*.py tgdlib/*/*.*)
+	$(MAKE) book
+
+# Copies are opened, and never overwritten, so that a rebuild cannot destroy a reader's work.
+lab: $(PAGE)
+	@mkdir -p notebooks
+	@for file in _build/html/_sources/book/*.ipynb; do \
+	  [ -e "notebooks/$${file##*/}" ] || cp "$$file" notebooks/; done
+	@echo "Your copies are in notebooks/. Delete one to get it afresh."
+	$(BIN)/jupyter lab $(LAB_OPTIONS) notebooks
+
+bench: $(VENV)
+	$(BIN)/python -m benchmarks
+
+clean:
+	rm -rf _build
+
+$(VENV): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	touch $@
