@@ -42,6 +42,9 @@ sphinx:
       figure: Figure %s
     html_context:
       default_mode: auto
+    html_use_index: false
+    html_domain_indices: false
+    html_show_search_summary: false  # browsers refuse to fetch them from a page opened as a file
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

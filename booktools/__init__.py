@@ -29,11 +29,11 @@ def setup(app: Sphinx) -> dict[str, Any]:
     import matplotlib.font_manager  # noqa: F401
 
     # myst-nb's own merging of printed lines would leave duplicates in the notebooks.
-    ModifiedNotebookClient.coalesce_streams = True  # type: ignore[assignment]
+    ModifiedNotebookClient.coalesce_streams = True
     if os.name == "posix":  # reach kernels through private sockets; over TCP each one warns
         sockets = tempfile.TemporaryDirectory()
         manager = partial(AsyncKernelManager, transport="ipc", ip=f"{sockets.name}/kernel")
-        ModifiedNotebookClient.kernel_manager_class = manager  # type: ignore[assignment]
+        ModifiedNotebookClient.kernel_manager_class = manager
         app.connect("build-finished", lambda *_: sockets.cleanup())
 
     app.add_role("value", values.ValueRole())

@@ -29,6 +29,8 @@ class ValueRole(SphinxRole):
             (output,) = retrieve_eval_data(self.inliner.document, f"f'''{{{self.text}}}'''")
         except RetrievalError as error:
             raise ExtensionError(f"{self.get_location()}: {self.text}: {error}") from error
-        text = re.sub(r"(?<!\w)-(?=\d)", "\N{MINUS SIGN}", ast.literal_eval(output.data["text/plain"]))
+        text = re.sub(
+            r"(?<!\w)-(?=\d)", "\N{MINUS SIGN}", ast.literal_eval(output.data["text/plain"])
+        )
         recorded(self.env, self.env.docname).append(text)
         return [nodes.Text(text)], []

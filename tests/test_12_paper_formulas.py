@@ -85,7 +85,9 @@ def test_mode_condition():
     (threshold,) = sp.solve(rise.subs(y, 0), a)
     assert same(threshold, -1 / (q * (2 + q)))
     assert sp.solve(threshold + 1, q) == [sp.sqrt(2) - 1]
-    assert tgd.mode(0.5, [-0.799, -0.801]).tolist() == tgd.mode([0.414, 0.415], -1).tolist() == [0, 1]
+    assert (
+        tgd.mode(0.5, [-0.799, -0.801]).tolist() == tgd.mode([0.414, 0.415], -1).tolist() == [0, 1]
+    )
 
 
 def test_pgf():
@@ -93,7 +95,11 @@ def test_pgf():
         return (1 - q) * (1 + sign * a * q * (1 - z) - q**2 * z) / ((1 - q * z) * (1 - q**2 * z))
 
     assert not same(form(-1), PGF)
-    check(form(+1).subs(z, sp.Rational(1, 3)), PGF.subs(z, sp.Rational(1, 3)), lambda _, *p: tgd.pgf(1 / 3, *p))
+    check(
+        form(+1).subs(z, sp.Rational(1, 3)),
+        PGF.subs(z, sp.Rational(1, 3)),
+        lambda _, *p: tgd.pgf(1 / 3, *p),
+    )
     assert same(form(+1), PGF)
 
 
@@ -128,7 +134,9 @@ def test_other_hazards():
 
 def test_mean_residual_life_formula():
     ours = reliability.mean_residual_life
-    life = sum(c * q ** (k * (y + 1)) / (1 - q**k) for (k,), c in sp.Poly(rational(S), u).terms()) / S
+    life = (
+        sum(c * q ** (k * (y + 1)) / (1 - q**k) for (k,), c in sp.Poly(rational(S), u).terms()) / S
+    )
     printed = q * ((1 + q) * (1 - a) + a * q ** (y + 1)) / ((1 - q**2) * (1 - a + a * q**y))
     check(printed, life, ours)
     below = (1 + q) * (1 - a * (1 - q**y)) * (1 - a * (1 - q ** (y + 1)))

@@ -54,7 +54,9 @@ def test_tables_1_and_2():
     agree = (both.bias - both.bias_printed).abs() < 3 * np.sqrt(2) * both.bias_mcse
     assert len(both) == 96 and agree.mean() < 0.9  # chance alone would leave 99.7%
     assert ((both.parameter == "alpha") & (both.alpha + both.bias_printed < -1)).sum() >= 1
-    from_se, from_mse = (np.log(both.se_printed / x).abs().median() for x in (both.se, both.rmse**2))
+    from_se, from_mse = (
+        np.log(both.se_printed / x).abs().median() for x in (both.se, both.rmse**2)
+    )
     assert from_se < 0.1 and from_mse > 1
 
 
@@ -74,7 +76,10 @@ def test_wald_formula(fires):
 
 def test_null_distributions():
     each = simulate.replicates(0.6, 0, 100_000, 10_000, 0)
-    fits = {name: stats.kstest(each[name].dropna(), "chi2", [1]).pvalue for name in ("score", "lr", "wald")}
+    fits = {
+        name: stats.kstest(each[name].dropna(), "chi2", [1]).pvalue
+        for name in ("score", "lr", "wald")
+    }
     assert fits["score"] > 1e-3 and fits["lr"] < 1e-10 and fits["wald"] < 1e-10
     assert (each.wald > 3.8415).mean() > 0.2
 

@@ -48,7 +48,9 @@ def test_fitting_by_hand(fires, q, alpha):
 
 def test_em_steps(fires):
     trace = fit(fires, "em", start=(0.7, 0.2), accelerate=False, trace=True).trace
-    assert_allclose(evaluate(explore.em_steps(fires, [(0.7, 0.2)]), 1, "a", step=7), trace.alpha[:8])
+    assert_allclose(
+        evaluate(explore.em_steps(fires, [(0.7, 0.2)]), 1, "a", step=7), trace.alpha[:8]
+    )
 
 
 def test_power():
@@ -63,4 +65,7 @@ def test_text_stays_text():
     text = '"></iframe></script><b>'
     spec = explore.shapes().spec | {"title": text}
     markup = explore.Explorer(spec, text)._repr_mimebundle_()["text/html"]
-    assert text not in markup and html.escape("</script><b>") not in markup.split("srcdoc")[1].split("<img")[0]
+    assert (
+        text not in markup
+        and html.escape("</script><b>") not in markup.split("srcdoc")[1].split("<img")[0]
+    )

@@ -14,7 +14,9 @@ def test_a_chapter_ends_with_a_summary_and_solved_exercises(name):
     text = PAGES[name]
     assert re.findall(r"^## (.*)", text, re.M)[-2:] == ["Summary", "Exercises"]
     exercises = re.findall(r"^:label: (ex-\S+)", text, re.M)
-    assert exercises and exercises == re.findall(r"\{solution-start\} (\S+)\n:class: dropdown", text)
+    assert exercises and exercises == re.findall(
+        r"\{solution-start\} (\S+)\n:class: dropdown", text
+    )
 
 
 def test_myst_becomes_plain_markdown():

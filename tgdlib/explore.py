@@ -97,21 +97,19 @@ def _series(field: str, names: Sequence[str]) -> list[Any]:
 
 def shapes() -> Explorer:
     """Show the pmf and the hazard beside the geometric's, with sliders for q and alpha."""
-    base = alt.Chart(pd.DataFrame({"y": range(21)})).transform_calculate(**_FORMULAS)  # type: ignore[arg-type]
+    base = alt.Chart(pd.DataFrame({"y": range(21)})).transform_calculate(**_FORMULAS)
+    scales = {"pmf": alt.Scale(zero=True), "hazard": alt.Scale(domain=[0, 1])}
     panels = [
         base.transform_calculate(TGD=f"datum.{name}", geometric=f"datum.geometric_{name}")
         .transform_fold(["TGD", "geometric"])
         .mark_line(point=True)
         .encode(
             alt.X("y:Q", title="count y"),
-            alt.Y("value:Q", title=title).scale(domain=domain),
+            alt.Y("value:Q", title=title).scale(scales[name]),
             *_series("key", ["TGD", "geometric"]),
         )
         .properties(height=160)
-        for name, title, domain in [
-            ("pmf", "probability", alt.Undefined),
-            ("hazard", "hazard", [0, 1]),
-        ]
+        for name, title in [("pmf", "probability"), ("hazard", "hazard")]
     ]
     return _finish(
         alt.vconcat(*panels),
@@ -170,7 +168,9 @@ def em_steps(data: Data, starts: Sequence[tuple[float, float]], steps: int = 80)
     surface = alt.Chart(cells[cells["drop"] < 15].round(5)).mark_rect()
 
     names = [f"from ({a:g}, {b:g})" for a, b in starts]
-    runs = [fit(counts, "em", start=s, accelerate=False, trace=True, max_iter=steps) for s in starts]
+    runs = [
+        fit(counts, "em", start=s, accelerate=False, trace=True, max_iter=steps) for s in starts
+    ]
     paths = pd.concat([run.trace for run in runs], keys=names, names=["start"]).reset_index()
     path = (
         alt.Chart(paths.rename(columns={"alpha": "a"}))
@@ -204,7 +204,9 @@ def power(study: pd.DataFrame, level: float = 0.05) -> Explorer:
     base = (
         alt.Chart(study[["q", "alpha", "n", "test", "power", "mcse"]])
         .transform_filter("abs(datum.q - q) < 1e-6 && datum.n == n")
-        .transform_calculate(low="datum.power - 2 * datum.mcse", high="datum.power + 2 * datum.mcse")
+        .transform_calculate(
+            low="datum.power - 2 * datum.mcse", high="datum.power + 2 * datum.mcse"
+        )
         .encode(alt.X("alpha:Q", title=f"true {_ALPHA}"))
     )
     colour, dash = _series("test", study["test"].unique().tolist())
