@@ -27,7 +27,7 @@ check: $(PAGE) pdf
 pdf: $(VENV)
 	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || { \
 	  echo "make pdf needs XeLaTeX and latexmk. On Debian or Ubuntu:"; \
-	  echo "  sudo apt-get install texlive-xetex texlive-fonts-recommended latexmk fonts-freefont-otf tex-gyre"; \
+	  echo "  sudo apt-get install texlive-xetex texlive-fonts-recommended latexmk fonts-freefont-otf fonts-lmodern tex-gyre"; \
 	  echo "Elsewhere, install TeX Live or MacTeX."; exit 1; }
 	rm -rf _build/print _build/tgd-book.pdf
 	$(BUILD) --builder latex --path-output _build/print

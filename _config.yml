@@ -54,6 +54,11 @@ sphinx:
       extraclassoptions: openany,oneside
       fvset: \fvset{fontsize=\footnotesize}
       sphinxsetup: hmargin=2.2cm, verbatimforcewraps=true
+      # The default code font is faint on paper, and long test names cannot be hyphenated.
+      preamble: |
+        \setmonofont{lmmono10-regular.otf}[BoldFont=lmmonolt10-bold.otf, ItalicFont=lmmono10-italic.otf, BoldItalicFont=lmmonolt10-boldoblique.otf]
+        \AtBeginDocument{\emergencystretch=25em}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       makeindex: ""
       printindex: ""
     latex_domain_indices: false

@@ -39,6 +39,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_role("value", values.ValueRole())
     app.add_directive("claims", claims.ClaimsDirective)
     app.add_post_transform(latex.TitledBoxes)
+    app.add_post_transform(latex.MissingAnchors)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", notebooks.add_student_button, priority=900)
     app.connect("build-finished", notebooks.write_all)

@@ -1,15 +1,20 @@
-"""Mend the theorem and proof boxes for print, where they would have an empty title bar."""
+"""Mend what the LaTeX builder gets wrong: theorem boxes, and some cross-references."""
 
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 from .notebooks import label_names
 
 
+def _anchor(page: str, label: str) -> nodes.raw:
+    return nodes.raw("", rf"\phantomsection\label{{{page}:{label}}}", format="latex")
+
+
 class TitledBoxes(SphinxPostTransform):
-    """Replace sphinx-proof's boxes by ordinary titled ones."""
+    """Replace sphinx-proof's boxes, whose title bar would be empty, by ordinary ones."""
 
     formats = ("latex",)
     default_priority = 900  # after references to the boxes have been resolved
@@ -23,9 +28,27 @@ class TitledBoxes(SphinxPostTransform):
             if "realtype" in box:
                 title, content = box.children
                 page = self.env.proof_list[box["label"]]["docname"]  # type: ignore[attr-defined]
-                anchor = rf"\phantomsection\label{{{page}:{box['label']}}}"
                 heading = nodes.title("", names[box["label"]] + title.astext())
                 titled = nodes.admonition("", heading, *content.children)
-                box.parent.replace(box, [nodes.raw("", anchor, format="latex"), titled])
+                box.parent.replace(box, [_anchor(page, box["label"]), titled])
             else:  # a proof, whose text begins with the word
                 box.parent.replace(box, box.children)
+
+
+class MissingAnchors(SphinxPostTransform):
+    """Make links to labelled paragraphs and to other chapters' exercises resolve."""
+
+    formats = ("latex",)
+    default_priority = 900
+
+    def run(self, **kwargs: Any) -> None:
+        """Rewrite the document in place."""
+        for page in self.document.findall(addnodes.start_of_file):
+            for paragraph in page.findall(nodes.paragraph):
+                paragraph[:0] = [_anchor(page["docname"], label) for label in paragraph["ids"]]
+        names = label_names(self.env)
+        for link in list(self.document.findall(addnodes.number_reference)):
+            label = link.get("refuri", "").partition("#")[2]
+            if names.get(label, "").startswith("Exercise"):
+                target = rf"\hyperref[exercise:{label}]{{{names[label]}}}"
+                link.parent.replace(link, nodes.raw("", target, format="latex"))

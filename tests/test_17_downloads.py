@@ -126,6 +126,7 @@ def test_the_pdf_is_whole_and_nothing_is_clipped():
     assert not re.findall(r"Missing character.*|.*undefined.*", log)
     overhangs = re.findall(r"Overfull \\hbox \(([\d.]+)pt.*", log)
     assert [points for points in overhangs if float(points) > 10] == []
-    text = run("pdftotext", ROOT / "_build" / "tgd-book.pdf", "-")
+    text = " ".join(run("pdftotext", "-layout", ROOT / "_build" / "tgd-book.pdf", "-").split())
+    assert " 1.1 Bending a distribution" in text  # numbered as the exercises and theorems are
     for phrase in "Theorem 2.1", "Exercise 12.2", "Claim by claim", "Bibliography":
         assert phrase.lower() in text.lower()
