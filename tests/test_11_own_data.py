@@ -65,6 +65,12 @@ def write(tmp_path):
         raw("", "{y}").encode("utf-8-sig"),
         " ".join(map(str, RAW)),
         ", ".join(map(str, RAW)),
+        ";".join(f"{y},0" for y in RAW),
+        raw('"visits"\n', '"{j}7" {y}'),
+        raw('"site" "visits"\n', '"plot {j}" "north" {y}'),
+        raw("Sample size:,8\n\nsite,fires\n", "s{j},{y}"),
+        raw("Study 7\n2024\n\nfires\n", "{y}"),
+        raw("ages,fires,notes\n", "All ages,{y},"),
     ],
 )
 def test_raw_counts_as_people_save_them(write, content):
@@ -86,6 +92,8 @@ def test_raw_counts_as_people_save_them(write, content):
         table(",frequency\n", "{y},{f}"),
         table("deaths,frequency,percent\n", "{y},{f},{f}"),
         table("value,frequency\n", "{y},{f}\n,"),
+        table("value,frequency\n", "{y}.000,{f}.000"),
+        table("number of kicks  corps\n", "{y} {f}"),
     ],
 )
 def test_tables_as_people_save_them(write, content):
@@ -112,6 +120,30 @@ def test_tables_as_people_save_them(write, content):
         (table("value;frequency\n", "{y};{f}") + "5;4.141\n", "row 7.*ambiguous"),
         (raw("place,fires\n", "p{j},{y}") + "Total,19\n", "row 10 is a totals row"),
         (raw("fires\n", "{y}") + "4\n23\n", "row 11 looks like a totals row"),
+        # The column that was meant is faulty, and another must not take its place.
+        ("day,fires\n1,-\n2,-\n3,1\n4,-\n5,-\n", "row 2, column 'fires': '-' is text"),
+        ("age,fires\n40,1\n33,-\n40,-\n", "row 3, column 'fires'"),
+        ("day,rate\n1,0.5\n2,1.5\n3,2.25\n", "row 2.*fraction"),
+        ("day,fires\n1,NA\n2,NA\n3,NA\n", "'fires' is empty"),
+        ("day,fires\n1,\n2,\n3,\n", "'fires' is empty"),
+        ("visits,percent\n1,50%\n0,30%\n2,20%\n", "row 2.*50%"),
+        ("visits;people\n0;4.141\n1;1.782\n", "row 2.*thousands"),
+        (table("", "{y}: {f}"), "row 1.*'0:' is text"),
+        (table("visits,people\n", "{y} visits,{f}"), "row 2.*'0 visits'"),
+        ("Day,Fires seen\nMon,none\nTue,0\nWed,1\n", "row 2.*text"),
+        ("Number of fires\n-\n0\n1\n", "row 2.*text"),
+        # Raw counts or a table?
+        (",count\n1,50\n2,20\n3,9\n4,3\n", "ambiguous"),
+        (",count\n0,8\n1,4\n2,2\n3,1\n", "ambiguous"),
+        ("visits\n2 3\n5 1\n6 2\n", "could be a title"),
+        (raw("year,frequency\n", "200{j},{y}"), "looks like dates"),
+        ("x,count\n10,3\n20,0\n10,1\n", "repeats a value"),
+        ('value,frequency\n0,"12,000"\n1,"5,000"\n', "row 2.*thousands"),
+        *(
+            (raw("place,fires\n", "p{j},{y}") + f"{label},19\n", "row 10 .* totals row")
+            for label in ["Total fires", "North Total", "All sites", "Overall", "Mean", ""]
+        ),
+        ("1,5;2,5;0,5", "fraction"),
         ("fires\n\n1\n2.5\n", "row 4.*fraction"),
         ("fires\n1,0\n2,5\n0,0\n", "row 3.*fraction"),
         ("1\n2,5\n0\n", "row 2.*fraction"),
@@ -139,11 +171,51 @@ def test_options_settle_the_doubt(write):
     with pytest.raises(ValueError, match=r"no column 'fire'.*2 'Fires'"):
         read_counts(path, "fire")
     assert read_counts(write(raw("place,2019,2020\n", "a,{y},{i}")), "2019") == expected
+    assert read_counts(write(raw("place,2019,2020\n", "a,{i},{y}")), 2020) == expected
     path = write(table("deaths,corps\n", "{y},{f}"))
     assert read_counts(path, frequency="corps") == ref.table(TABLE)
     path = write(table("value,frequency\n", "{y},{f}"))
     assert read_counts(path, "value") == ref.table(TABLE)
     assert read_counts(path, "value", "none").n == len(TABLE)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        raw('"age" "visits"\n', '"{j}7" 4{j} {y}'),
+        raw("age,visits\n", "p{j},4{j},{y}"),
+        raw("visits\n", "{j}7 {y}"),
+    ],
+)
+def test_a_header_one_name_short_means_row_names(write, content):
+    data = read_counts(write(content), "visits")
+    assert data == Counts.from_sample(RAW) and "row names" in data.source
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("name,age,visits\nAnn,40,3\nSmith, Bob,33,1\nCy,51,0\n", "row 3 has 4 cells where 3"),
+        ("site age visits\nNorth 3 40\nNew York 0 51\nEast 1 33\n", "row 3 has 4 cells where 3"),
+        ("site visits age\nNorth 3 40\nSouth 51\nEast 1 33\n", "row 3 has 2 cells where 3"),
+        ("plot id  visits  height\n1 3 40\n2 0 51\n", "no column 'visits'"),
+        (table("visits,people\n", "{y},{f}"), "looks like the frequencies"),
+        ("visits,frequency\n0,0\n1,0\n2,1\n0,0\n", "repeats a value"),
+    ],
+)
+def test_naming_a_column_does_not_hide_a_fault(write, content, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_counts(write(content), "visits")
+
+
+def test_tables_that_pandas_writes(write):
+    expected = ref.table(TABLE)
+    tally = pd.Series(expected.to_sample(), name="visits").value_counts()
+    assert read_counts(write(tally.to_csv()), "visits") == expected
+    unnamed = pd.DataFrame(TABLE.items())
+    assert read_counts(write(unnamed.to_csv()), 2, 3) == expected
+    with pytest.raises(ValueError, match="row 1 looks like a header"):
+        read_counts(write(unnamed.to_csv(index=False)), 1, 2)
 
 
 def test_the_reading_is_reported(write, capsys):
@@ -192,7 +264,7 @@ def test_the_size_limit(write):
     ("name", "phrases"),
     [
         ("fires", ["does not separate", "does not reject", "in pieces"]),
-        ("horse_kicks", ["Poisson model has the best", "stops at alpha = -1"]),
+        ("horse_kicks", ["Poisson model has the best", "stops at alpha = -1", "will do"]),
         ("randhie_mdvis", ["best AIC", "does not fit", "No rival"]),
     ],
 )

@@ -6,30 +6,20 @@ import sys
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from ._files import cells, grid, layout
+from ._files import cells, columns, grid, header, strays
 from ._types import Integers
 from .counts import Counts
 
 _MISSING = -1
 
 
-def _refuse_totals(table: layout.Table) -> None:
-    for column in table.names:
-        texts = table.body[column]
-        labels = [text for text in texts.cat.categories if cells.TOTAL.fullmatch(text)]
-        rows = texts.index[texts.isin(labels)]
-        # "all" is also an ordinary label, so it marks a total only in the last row.
-        for row in rows[(texts[rows].str.casefold() != "all") | (rows == texts.index[-1])]:
-            raise ValueError(f"row {row} is a totals row ({texts[row]!r}); delete it")
-
-
-def _parse(table: layout.Table, column: int) -> Integers:
+def _parse(table: header.Table, column: int, three_decimals: bool = True) -> Integers:
     """Return a column's counts, with _MISSING for missing cells."""
     texts = table.body[column].cat.remove_unused_categories()
     distinct = texts.cat.categories.tolist()
     fixed = all(re.fullmatch(r"\d+[.,]000", text) for text in distinct if cells.is_numeric(text))
+    fixed &= three_decimals
     numbers, faults = np.full(len(distinct), _MISSING), {}
     for i, text in enumerate(distinct):
         try:
@@ -39,34 +29,19 @@ def _parse(table: layout.Table, column: int) -> Integers:
             faults[text] = fault
     if faults:
         row = texts.index[texts.isin(faults)][0]
-        text = str(texts[row])
-        raise ValueError(f"row {row}, {table.label(column)}: {text[:60]!r} {faults[text]}")
+        raise ValueError(f"{table.cell(row, column)} {faults[texts[row]]}")
     return np.asarray(numbers[texts.cat.codes])
-
-
-def _refuse_stray_numbers(table: layout.Table, y: Integers, rows: pd.Index) -> None:
-    """Refuse a year at the top of raw counts, or an unlabelled total at the bottom."""
-    if table.header is None and y.size > 1 and 1900 <= y[0] <= 2100 and y[1:].max() < 500:
-        raise ValueError(
-            f"ambiguous: {y[0]} in row {rows[0]} could be a header or a count; pass it to "
-            "--column if it is a header, or else add a header above it"
-        )
-    if np.count_nonzero(y) > 5 and y[-1] >= 20 and y[-1] == y[:-1].sum():
-        raise ValueError(
-            f"row {rows[-1]} looks like a totals row: {y[-1]} is the sum of the counts above; "
-            "delete it, or move it up if it is a count"
-        )
 
 
 def _plural(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def _read(path: Path, column: layout.Choice, frequency: layout.Choice, sheet: str | None) -> Counts:
-    cell_grid, form = grid.read_grid(path, sheet)
-    table = layout.split_header(cell_grid, [column, frequency])
-    _refuse_totals(table)
-    values, weights = layout.choose_columns(table, column, frequency)
+def _read(path: Path, column: header.Choice, frequency: header.Choice, sheet: str | None) -> Counts:
+    file = grid.read_grid(path, sheet)
+    table = header.split(file, [column, frequency])
+    strays.refuse_labelled_totals(table)
+    values, weights = columns.choose(table, column, frequency)
     y, rows = _parse(table, values), table.body.index
     present = y != _MISSING
     if not present.any():
@@ -80,16 +55,17 @@ def _read(path: Path, column: layout.Choice, frequency: layout.Choice, sheet: st
 
     how = [f"header in row {table.header}" if table.header else "no header"]
     how += [f"{_plural(len(table.titles), 'title row')} skipped"] * bool(table.titles)
+    how += ["row names in the first column"] * table.row_names
     if weights is None:
-        _refuse_stray_numbers(table, y[present], rows[present])
+        strays.refuse_in_raw_counts(table, y[present], rows[present])
         counts = Counts.from_sample(y[present])
         how.append(f"raw counts from {table.label(values)}")
     else:
-        f = _parse(table, weights)
+        # Frequencies may well be whole thousands, unless the values are written 3.000 too.
+        f = _parse(table, weights, any(re.search(r"[.,]000$", x) for x in table.texts(values)))
         for row in rows[present & (f == _MISSING)]:
             raise ValueError(f"row {row}, {table.label(weights)}: the frequency is missing")
-        for row in rows[~present & (f == f[present].sum())]:
-            raise ValueError(f"row {row} is a totals row: it has no value, and the sum; delete it")
+        strays.refuse_in_table(table, y, f, present)
         counts = Counts(y[present], f[present])
         how.append(f"values from {table.label(values)}, frequencies from {table.label(weights)}")
         if lost := int(f[~present & (f > 0)].sum()):
@@ -98,7 +74,8 @@ def _read(path: Path, column: layout.Choice, frequency: layout.Choice, sheet: st
         how.append(f"{', '.join(unused[:5])}{', ...' if len(unused) > 5 else ''} not used")
     how.append(f"{_plural(missing, 'missing cell')} skipped")
     how += [f"{_plural(blank, 'empty row')} skipped"] * bool(blank)
-    source = f"Read {_plural(counts.n, 'count')} from {path.name!r}: {'; '.join([form, *how])}."
+    account = "; ".join([file.form, *how])
+    source = f"Read {_plural(counts.n, 'count')} from {path.name!r}: {account}."
     return Counts(counts.values, counts.frequencies, source=source)
 
 
@@ -138,7 +115,11 @@ def read_counts(
     ValueError
         If the file is ambiguous or wrong, with the cause and the row.
     """
-    file = Path(path).expanduser()
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must be the name of a file; got {type(path).__name__}")
+    if not isinstance(sheet, str | None):
+        raise ValueError(f"sheet must be the name of a sheet; got {sheet!r}")
+    file = Path(os.path.expanduser(path))
     try:
         counts = _read(file, column, frequency, sheet)
     except ValueError as error:

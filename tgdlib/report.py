@@ -60,6 +60,10 @@ class Analysis:
         else:
             said = [f"TGD has the best AIC, by {behind.iloc[1]:.1f} units."]
 
+        fits = self.models["pvalue"] >= 0.05
+        for name in [name for name in ("geometric", "poisson") if behind[name] < 2 and fits[name]]:
+            said.append(f"The {LABELS[name]} has one parameter fewer and fits, so it will do.")
+
         if math.isnan(pvalue):
             said.append("The sample is too small or too concentrated to test how well TGD fits.")
         elif pvalue < 0.05:
@@ -67,7 +71,7 @@ class Analysis:
                 f"TGD does not fit these data (chi-square p = {pvalue:.2g}), so its intervals and "
                 "test are only a rough guide. The rootogram shows where it misses."
             )
-            if not (self.models["pvalue"] >= 0.05).any():
+            if not fits.any():
                 said.append("No rival passes the chi-square test either.")
         else:
             said.append(f"The chi-square test finds no lack of fit in TGD (p = {pvalue:.2g}).")

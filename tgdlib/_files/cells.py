@@ -4,7 +4,6 @@ import re
 from decimal import Decimal
 
 MISSING = frozenset({"", "na", "n/a", "nan", "<na>", "#n/a", "null", "."})
-TOTAL = re.compile(r"(grand |sub-?)?(totale?s?|sum|summe|gesamt|all)( \(?n\)?)?:?", re.I)
 
 _NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?", re.I)
 _GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
@@ -14,6 +13,7 @@ _CLASS = re.compile(
     r"|\d+\s*(\+|plus|(or|and|&) \w+|(-|\u2013|to)\s*\d+)",
     re.I,
 )
+_IN_WORDS = re.compile(r"\W+|none|nil|zero|one|two|three|four|five|many|unknown|missing", re.I)
 _INFINITE = re.compile(r"[-+]?inf(inity)?", re.I)
 
 
@@ -30,6 +30,16 @@ def is_numeric(text: str) -> bool:
 def is_text(text: str) -> bool:
     """Tell whether a cell holds words."""
     return not (is_missing(text) or is_numeric(text))
+
+
+def is_name(text: str) -> bool:
+    """Tell whether a cell could head a column, and is not a dash or a count in words."""
+    return is_text(text) and (text == "#" or not _IN_WORDS.fullmatch(text))
+
+
+def has_decimals(text: str) -> bool:
+    """Tell whether a cell ends in decimals that are not all zero."""
+    return bool(re.search(r"[.,]0*[1-9]\d*$", text))
 
 
 def to_count(text: str, three_decimals: bool = False) -> int:
@@ -57,6 +67,15 @@ def to_count(text: str, three_decimals: bool = False) -> int:
     if number != int(number):
         raise ValueError("is a fraction, not a whole number")
     return int(number)
+
+
+def fault(text: str) -> str:
+    """Say why a cell is not a count; if it is one, return an empty string."""
+    try:
+        to_count(text)
+    except ValueError as error:
+        return str(error)
+    return ""
 
 
 def count_or_none(text: str) -> int | None:

@@ -7,6 +7,7 @@ import re
 import statistics
 import warnings
 import zipfile
+from dataclasses import dataclass, field
 from itertools import islice, pairwise, zip_longest
 from pathlib import Path
 
@@ -26,6 +27,17 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
+
+
+@dataclass
+class Grid:
+    """A file's cells, and what else is known of their layout."""
+
+    cells: pd.DataFrame
+    form: str  # for the account of the reading
+    widths: dict[int, int] = field(default_factory=dict)  # of the first rows of separated text
+    spaced: bool = False
+    quoted: bool = False
 
 
 def _check_size(size: int, what: str) -> None:
@@ -88,7 +100,14 @@ def _separator(lines: list[str]) -> str | None:
     return None
 
 
-def _from_text(raw: bytes) -> tuple[pd.DataFrame, str]:
+def _one_line(line: str) -> list[str]:
+    """Split a line of values. Beside another separator, a comma is a decimal mark."""
+    if re.search(r"[;\t]|[^,\s]\s+[^,\s]", line) and not re.search(r",\s", line):
+        return re.split(r"\s*[;\t]\s*|\s+", line)
+    return re.split(r"\s*[,;\t]\s*|\s+", line)
+
+
+def _from_text(raw: bytes) -> Grid:
     text, encoding = _decode(raw)
     declared = re.match(r"sep=([\t;,|])\n", text, re.I)  # Excel's hint
     if declared:
@@ -97,8 +116,8 @@ def _from_text(raw: bytes) -> tuple[pd.DataFrame, str]:
     lines = list(islice(filter(str.strip, io.StringIO(text)), 1000))
     if not lines:
         raise ValueError("the file is empty")
-    if len(lines) == 1 and len(items := re.split(r"\s*[,;\t]\s*|\s+", text.strip())) > 2:
-        return pd.DataFrame({0: items}), f"{encoding} text, one line of values"
+    if len(lines) == 1 and len(items := _one_line(text.strip())) > 2:
+        return Grid(pd.DataFrame({0: items}), f"{encoding} text, one line of values")
     separator = declared[1] if declared else _separator(lines)
     if separator is None:  # pandas writes a missing value so; it is not a blank last line
         text = re.sub(r'(?m)^""$', "NA", text)
@@ -114,11 +133,17 @@ def _from_text(raw: bytes) -> tuple[pd.DataFrame, str]:
     except pd.errors.ParserError as error:
         cause = str(error).strip().split("error: ")[-1]
         raise ValueError(f"the rows do not line up, or a quote is not closed ({cause})") from None
-    layout = f"separated by {_SEPARATORS[separator]}" if separator else "one column"
-    return grid, f"{encoding} text, {layout}"
+    if separator is None:
+        return Grid(grid, f"{encoding} text, one column")
+    first = _split(list(islice(io.StringIO(text), 1000)), separator)
+    return Grid(
+        grid, f"{encoding} text, separated by {_SEPARATORS[separator]}",
+        widths=dict(enumerate(map(len, first), start=1)),
+        spaced=separator == " ", quoted=text.startswith('"'),
+    )  # fmt: skip
 
 
-def _from_workbook(raw: bytes, sheet: str | None) -> tuple[pd.DataFrame, str]:
+def _from_workbook(raw: bytes, sheet: str | None) -> Grid:
     import openpyxl  # slow to import, and seldom needed
 
     sheets: dict[str, list[list[str]]] = {}
@@ -150,13 +175,12 @@ def _from_workbook(raw: bytes, sheet: str | None) -> tuple[pd.DataFrame, str]:
     if not names:
         cause = "no sheet holds numbers" if sheet is None else f"there is no sheet {sheet!r}"
         raise ValueError(f"{cause}; the sheets are {list(sheets)}")
-    return pd.DataFrame(
-        dict(enumerate(zip_longest(*sheets[names[0]], fillvalue="")))
-    ), f"xlsx, sheet {names[0]!r}"
+    columns = dict(enumerate(zip_longest(*sheets[names[0]], fillvalue="")))
+    return Grid(pd.DataFrame(columns), f"xlsx, sheet {names[0]!r}")
 
 
-def read_grid(path: Path, sheet: str | None) -> tuple[pd.DataFrame, str]:
-    """Return a file's cells, with rows and columns numbered from 1, and its format."""
+def read_grid(path: Path, sheet: str | None) -> Grid:
+    """Return a file's cells, with rows and columns numbered from 1."""
     try:
         _check_size(path.stat().st_size, "the file")
         with path.open("rb") as file:
@@ -167,17 +191,18 @@ def read_grid(path: Path, sheet: str | None) -> tuple[pd.DataFrame, str]:
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("this is an old .xls file, or has a password; save it as xlsx or CSV")
     if raw.startswith(b"PK\x03\x04"):
-        grid, form = _from_workbook(raw, sheet)
+        grid = _from_workbook(raw, sheet)
     elif sheet is not None:
         raise ValueError(f"sheet {sheet!r} was asked for, but this is not a workbook")
     else:
         try:
-            grid, form = _from_text(raw)
+            grid = _from_text(raw)
         except csv.Error as error:
             raise ValueError(f"the file is not a table ({error})") from None
     # As categories, each distinct text is trimmed, and later parsed, only once.
     trimmed = {
         number: column.astype("category").map(lambda text: text.strip().strip("\ufeff\u200b"))
-        for number, (_, column) in enumerate(grid.items(), start=1)
+        for number, (_, column) in enumerate(grid.cells.items(), start=1)
     }
-    return pd.DataFrame(trimmed, dtype="category").set_axis(range(1, len(grid) + 1)), form
+    grid.cells = pd.DataFrame(trimmed, dtype="category").set_axis(range(1, len(grid.cells) + 1))
+    return grid
