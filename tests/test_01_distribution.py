@@ -125,3 +125,10 @@ def test_broadcasting_freezing_and_pickling():
     assert_allclose(frozen.pgf(0.5), frozen.expect(lambda y: 0.5**y))
     assert_allclose(tgd(0.5, 0).entropy(), stats.geom(0.5).entropy())
     assert np.isnan([tgd.mode(2, 0), tgd.pgf(0, 0.5, 2), tgd.factorial_moment(0.5, 0.5, 0)]).all()
+
+
+@pytest.mark.parametrize("q", [0.3, 0.98, 0.9999])
+def test_entropy_takes_in_the_whole_tail(q):
+    assert tgd.entropy(q, [0, 1]) == pytest.approx(stats.geom.entropy([1 - q, 1 - q * q]))
+    p = tgd.pmf(np.arange(10**6), q, -0.6)
+    assert tgd.entropy(q, -0.6) == pytest.approx(stats.entropy(p))

@@ -156,7 +156,12 @@ def test_fit_many_agrees_with_fit_on_any_number_of_threads():
 
 @pytest.mark.parametrize(
     ("tables", "cause"),
-    [([1, 2], "2-D"), ([[1, -1]], "negative"), (pd.DataFrame({0: [3], 2: [1]}), "labelled 2")],
+    [
+        ([1, 2], "2-D"),
+        ([[1, -1]], "negative"),
+        (pd.DataFrame({0: [3], 2: [1]}), "labelled 2"),
+        (pd.DataFrame({"0": [3], "1+": [1]}), "labelled 1"),
+    ],
 )
 def test_fit_many_refuses_bad_tables(tables, cause):
     with pytest.raises(ValueError, match=cause):

@@ -32,7 +32,8 @@ def profile_sets(
 ) -> dict[str, list[Interval]]:
     """Return the values of q, and of alpha, that a likelihood-ratio test would keep."""
     qs, alphas, heights = zip(*maxima, strict=True)
-    cut = max(heights) - special.chdtri(1, 1 - level) / 2
+    # However low the level, rounding must not put the peak itself outside.
+    cut = max(heights) - max(special.chdtri(1, 1 - level) / 2, 1e-14 * abs(max(heights)))
     on_logit = _above(
         lambda s: float(likelihood.profile_q(data, special.expit(s)) - cut),
         [-80.0, *special.logit(qs), 36.0],

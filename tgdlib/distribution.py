@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special, stats
 
+from ._series import sum_over_counts
 from ._types import Floats
 
 
@@ -138,6 +139,7 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
     def _rvs(self, q: Floats, alpha: Floats, size: Any = None, random_state: Any = None) -> Floats:
         return self._invert(1 - random_state.random(size), q, alpha)
 
+    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
     def _stats(self, q: Floats, alpha: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         # Central moments of a signed mixture of the geometrics with q and with q^2.
         q, alpha = _floats(q, alpha)
@@ -154,6 +156,13 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
             )
         skewness, kurtosis = third / second / np.sqrt(second), fourth / second / second - 3
         return (1 - alpha + q) * gap, second, skewness, kurtosis
+
+    def _entropy(self, q: Floats, alpha: Floats) -> float:
+        # SciPy's own sum stops long before the tail does when q is near 1.
+        def term(y: Floats) -> Floats:
+            return special.entr((1 - q) * q**y * tilt(y, q, alpha))
+
+        return sum_over_counts(term, float(q))
 
     def _munp(self, n: int, q: Floats, alpha: Floats) -> Any:
         return sum(

@@ -3,15 +3,16 @@
 Parameters are always in the order (q, alpha), and ``data`` is a `Counts` or raw counts.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate
 
 from . import _checks
 from ._kernels import likelihood as kernels
 from ._kernels import search
+from ._series import sum_over_counts
 from ._types import Floats
 from .counts import Data, as_counts, fittable
 from .distribution import tgd, tilt
@@ -19,8 +20,6 @@ from .distribution import tgd, tilt
 __all__ = [
     "expected_information", "loglik", "observed_information", "profile_alpha", "profile_q", "score",
 ]  # fmt: skip
-
-_SUMMED_TERMS = 100_000
 
 
 def loglik(data: Data, q: ArrayLike, alpha: ArrayLike) -> Any:
@@ -73,27 +72,21 @@ def expected_information(q: float, alpha: float) -> Floats:
     At alpha = 1 the information about alpha is infinite.
     """
     q, alpha = _checks.point(q, alpha)
-    mu, decay = q / (1 - q), -np.log(q)
+    mu = q / (1 - q)
 
-    def terms(y: Floats) -> Floats:
+    def term(i: int, j: int, y: Floats) -> Floats:
         power, ratio = q**y, tilt(y, np.asarray(q), np.asarray(alpha))
         by_q = (y - mu + alpha * power * (q + (1 + q) * y) / ratio) / q
         by_alpha = (power - 1 + q * power) / ratio
-        scores = np.array([by_q, by_alpha])
-        return np.asarray((1 - q) * power * scores[:, None] * (ratio * scores))
+        scores = by_q, by_alpha
+        return (1 - q) * power * scores[i] * (ratio * scores[j])
 
-    last = int(80 / decay) + 3  # later terms are below exp(-40) of the sum
-    information = terms(np.arange(min(last, _SUMMED_TERMS), dtype=float)).sum(axis=-1)
-    if last > _SUMMED_TERMS:  # the rest vary so slowly that their sum is an integral
-        for i, j in np.ndindex(2, 2):
-            information[i, j] += integrate.quad(
-                lambda u, i=i, j=j: np.exp(u) * terms(np.exp(u))[i, j],
-                np.log(_SUMMED_TERMS - 0.5), np.log(last), epsrel=1e-10, limit=200,
-            )[0]  # fmt: skip
-    information[1, 0] = information[0, 1]
+    information = np.empty((2, 2))
+    for i, j in (0, 0), (0, 1), (1, 1):
+        information[i, j] = information[j, i] = sum_over_counts(partial(term, i, j), q)
     if alpha == 1:
         information[1, 1] = np.inf
-    return np.asarray(information)
+    return information
 
 
 def profile_q(data: Data, q: ArrayLike) -> Any:

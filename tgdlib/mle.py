@@ -1,5 +1,6 @@
 """Maximum likelihood, for one sample and for many."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -74,7 +75,8 @@ def fit_many(frequencies: ArrayLike) -> pd.DataFrame:
     table, values = np.ascontiguousarray(table), np.arange(table.shape[1], dtype=np.int64)[None]
     if isinstance(frequencies, pd.DataFrame):
         for k, label in enumerate(frequencies.columns):
-            if str(label).removesuffix(".0").isdigit() and float(label) != k:
+            text = str(label[-1] if isinstance(label, tuple) else label).removesuffix(".0")
+            if re.match(r"\W*\d", text) and text.lstrip("0") != str(k).lstrip("0"):
                 raise ValueError(f"column {k} must count the value {k}, but is labelled {label}")
     out = np.full((len(table), len(batch.MLE_COLUMNS)), np.nan)
     blocks = (slice(start, start + _BLOCK) for start in range(0, len(table), _BLOCK))

@@ -73,8 +73,12 @@ def _poisson(data: Counts) -> Model:
 
 
 def _geometric(data: Counts) -> Model:
-    law = stats.geom(1 / (1 + data.mean), loc=-1)
-    return Model({"q": data.mean / (1 + data.mean)}, law.logpmf, law.sf)
+    log_p, log_q = -np.log1p(data.mean), -np.log1p(1 / data.mean)  # accurate at either extreme
+    return Model(
+        {"q": data.mean / (1 + data.mean)},
+        lambda k: log_p + k * log_q,
+        lambda k: np.exp((k + 1) * log_q),
+    )
 
 
 def _negative_binomial(data: Counts) -> Model:

@@ -32,6 +32,8 @@ def use_style() -> None:
 
 
 def _axes(ax: Axes | None) -> Axes:
+    if not isinstance(ax, Axes | None):
+        raise ValueError(f"ax must be one matplotlib Axes; got {type(ax).__name__}")
     return plt.subplots()[1] if ax is None else ax
 
 
@@ -95,8 +97,10 @@ def likelihood_surface(data: Data, ax: Axes | None = None) -> Axes:
     """Draw contours of the drop in log-likelihood from its maximum, and mark each peak."""
     counts, ax = fittable(data), _axes(ax)
     best, *others = fit_mle(counts).local_maxima
+    # Each point costs a pass over the table, so a long table gets a coarser grid.
+    rows = int(np.clip(8000 / np.sqrt(counts.values.size), 41, 201))
     # Closer rows near the edges, where the surface bends sharply.
-    q, alpha = q_grid(counts, 300), np.sin(np.linspace(-np.pi / 2, np.pi / 2, 201))
+    q, alpha = q_grid(counts, 3 * rows // 2), np.sin(np.linspace(-np.pi / 2, np.pi / 2, rows))
     drop = best.loglik - likelihood.loglik(counts, q, alpha[:, None])
     levels = np.array([0.5, 1, 2, 3, 5, 10, 20]) * 10 ** max(0, int(np.log10(counts.n)) - 2)
     shades = plt.get_cmap("Blues")(np.linspace(0.7, 0.08, levels.size))
@@ -108,6 +112,7 @@ def likelihood_surface(data: Data, ax: Axes | None = None) -> Axes:
         qs, alphas, _ = zip(*others, strict=True)
         ax.plot(qs, alphas, "o", markersize=7, label="local maximum", **mark)
     ax.set(xlabel="$q$", ylabel=r"$\alpha$")
+    ax.locator_params("x", nbins=5)  # near 1 the labels are long
     ax.legend(loc="upper left")
     return ax
 
@@ -131,5 +136,6 @@ def profile(
         ax.axvspan(low, high, color=COLOURS[5], alpha=0.25, linewidth=0, label=label)
     ax.set(xlabel=r"$\alpha$" if parameter == "alpha" else "$q$", ylim=(min(4 * cut, -4), 0.5))
     ax.set_ylabel("log-likelihood less its maximum")
+    ax.locator_params("x", nbins=5)
     ax.legend(loc="lower center", frameon=True)
     return ax

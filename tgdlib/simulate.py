@@ -87,7 +87,7 @@ def _totals(
 
 
 def _names(chosen: Sequence[str], choices: Sequence[str], name: str) -> list[str]:
-    names = list(dict.fromkeys([chosen] if isinstance(chosen, str) else chosen))
+    names = list(dict.fromkeys([chosen] if isinstance(chosen, str | None) else chosen))
     for one in names or [""]:
         _checks.one_of(one, choices, name)
     return names

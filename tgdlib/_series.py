@@ -1,0 +1,22 @@
+"""Sums over every count, at a cost that stays bounded as q nears 1."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import integrate
+
+from ._types import Floats
+
+_SUMMED_TERMS = 100_000
+
+
+def sum_over_counts(term: Callable[[Floats], Floats], q: float) -> float:
+    """Add a smooth ``term(y)`` that decays like q^y over y = 0, 1, 2, ..."""
+    last = int(80 / -np.log(q)) + 3  # later terms are below exp(-40) of the sum
+    total = term(np.arange(min(last, _SUMMED_TERMS), dtype=float)).sum()
+    if last > _SUMMED_TERMS:  # the rest vary so slowly that their sum is an integral
+        total += integrate.quad(
+            lambda u: np.exp(u) * term(np.exp(u)),
+            np.log(_SUMMED_TERMS - 0.5), np.log(last), epsrel=1e-10, limit=200,
+        )[0]  # fmt: skip
+    return float(total)
