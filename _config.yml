@@ -51,6 +51,7 @@ sphinx:
       navbar_persistent: []
     latex_elements:
       papersize: a4paper
+      figure_align: H
       extraclassoptions: openany,oneside
       fvset: \fvset{fontsize=\footnotesize}
       sphinxsetup: hmargin=2.2cm, verbatimforcewraps=true

@@ -362,7 +362,7 @@
     Tables 1 and 2: biases and standard errors.
   status: not reproduced
   note: >-
-    Many cells differ by more than Monte Carlo error, and one bias is impossible with $\alpha
+    Many cells differ by more than Monte Carlo error, and two biases are impossible with $\alpha
     \ge -1$.
   see: sec-tables-1-2
   test: test_tables_1_and_2
@@ -447,19 +447,21 @@
 
 - section: "4: tests"
   claim: >-
-    The score test beats the likelihood ratio for negative $\alpha$.
-  status: does not hold
+    The score test beats the likelihood ratio for negative $\alpha$, and loses for positive.
+  status: holds
   note: >-
-    With expected information, and at equal size, it has no such lead.
+    Only for the unsigned statistic with observed information, which rejects too often in small
+    samples. With expected information, and at equal size, the score test has no such lead.
   see: sec-adjusted
-  test: test_power_at_equal_size
+  test: test_score_against_likelihood_ratio test_power_at_equal_size
 
 - section: "4: tests"
   claim: >-
     The Wald test is the most reliable.
   status: does not hold
   note: >-
-    Its extra rejections are excess size.
+    At the global maximum its extra rejections are excess size. At the peak with the smaller $q$,
+    which the printed tables resemble, it has no general lead at equal size.
   see: sec-adjusted
   test: test_null_distributions test_power_at_equal_size
 
@@ -515,10 +517,10 @@
 
 - section: "5 and 6: data analysis and conclusion"
   claim: >-
-    The geometric is rejected for the fires, at the 5% level.
+    The score and Wald tests show, at the 5% level, that the fires are not geometric.
   status: does not hold
   note: >-
-    The tests that hold their level fall just short.
+    The tests that hold their level fall just short, as does the paper's own likelihood ratio.
   see: sec-table-5
   test: test_verdicts
 

@@ -34,7 +34,7 @@ class ClaimsDirective(SphinxDirective):
         """Return the parsed list."""
         claims = load()
         tally = Counter(claim["status"] for claim in claims)
-        lines = ["| Status | Claims |", "|---|---:|"]
+        lines = ["## In all\n", "| Status | Claims |", "|---|---:|"]
         lines += [f"| {status.capitalize()} | {tally[status]} |" for status in STATUSES]
         for section, group in groupby(claims, key=lambda claim: claim["section"]):
             lines += [f"\n## Section {section}\n", *map(_entry, group)]

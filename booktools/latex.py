@@ -45,7 +45,8 @@ class MissingAnchors(SphinxPostTransform):
         """Rewrite the document in place."""
         for page in self.document.findall(addnodes.start_of_file):
             for paragraph in page.findall(nodes.paragraph):
-                paragraph[:0] = [_anchor(page["docname"], label) for label in paragraph["ids"]]
+                labels = [x for x in paragraph["ids"] if not x.startswith("module-")]  # have theirs
+                paragraph[:0] = [_anchor(page["docname"], label) for label in labels]
         names = label_names(self.env)
         for link in list(self.document.findall(addnodes.number_reference)):
             label = link.get("refuri", "").partition("#")[2]

@@ -53,7 +53,7 @@ def test_tables_1_and_2():
     both = study.merge(datasets.printed("estimators"), on=keys, suffixes=("", "_printed"))
     agree = (both.bias - both.bias_printed).abs() < 3 * np.sqrt(2) * both.bias_mcse
     assert len(both) == 96 and agree.mean() < 0.9  # chance alone would leave 99.7%
-    assert ((both.parameter == "alpha") & (both.alpha + both.bias_printed < -1)).sum() >= 1
+    assert ((both.parameter == "alpha") & (both.alpha + both.bias_printed < -1)).sum() == 2
     from_se, from_mse = (
         np.log(both.se_printed / x).abs().median() for x in (both.se, both.rmse**2)
     )
@@ -99,12 +99,20 @@ def test_shape_of_the_power_curves(power):
     assert all(large[-alpha] > large[alpha] for alpha in (0.3, 0.5, 0.7))
 
 
+def test_score_against_likelihood_ratio():
+    tests = ["lr", "score_absolute"]
+    study = simulate.power_study(0.6, [-0.5, 0, 0.5], [100, 300], 10_000, 0, tests=tests)
+    power = study.pivot_table(index=["alpha", "n"], columns="test", values="power")
+    lead = (power.score_absolute - power.lr).groupby("alpha").mean()
+    assert lead[-0.5] > 0 > lead[0.5] and power.score_absolute[0, 100] > 0.07
+
+
 def test_power_at_equal_size():
     each = simulate.replicates(0.6, [0, -0.5, -0.3, 0.5], 300, 20_000, 0)
-    statistics = each.set_index("true_alpha")[["lr", "score", "wald"]].fillna(0)
+    statistics = each.set_index("true_alpha")[["lr", "score", "wald", "wald_smaller_q"]].fillna(0)
     power = (statistics > statistics.loc[0].quantile(0.95)).groupby(level=0).mean().drop(0)
     assert (power.score < power.lr + 0.02)[[-0.5, -0.3]].all()
-    assert (power.wald < power.lr - 0.1).all()
+    assert (power.wald < power.lr - 0.1).all() and (power.wald_smaller_q < power.lr).all()
 
 
 def test_the_printed_samples(fires):

@@ -123,7 +123,7 @@ def test_notebooks_run_outside_the_checkout(reader, name, variant, tmp_path):
 @pytest.mark.built
 def test_the_pdf_is_whole_and_nothing_is_clipped():
     log = (ROOT / "_build/print/_build/latex/tgd-book.log").read_text(errors="replace")
-    assert not re.findall(r"Missing character.*|.*undefined.*", log)
+    assert not re.findall(r"Missing character.*|.*(?:undefined|multiply defined).*", log)
     overhangs = re.findall(r"Overfull \\hbox \(([\d.]+)pt.*", log)
     assert [points for points in overhangs if float(points) > 10] == []
     text = " ".join(run("pdftotext", "-layout", ROOT / "_build" / "tgd-book.pdf", "-").split())
