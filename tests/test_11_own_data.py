@@ -70,6 +70,7 @@ def write(tmp_path):
         raw('"site" "visits"\n', '"plot {j}" "north" {y}'),
         raw("Sample size:,8\n\nsite,fires\n", "s{j},{y}"),
         raw("Study 7\n2024\n\nfires\n", "{y}"),
+        raw("Counts, by plot\n\nsite,fires\n", "s{j},{y}"),
         raw("ages,fires,notes\n", "All ages,{y},"),
     ],
 )
@@ -93,6 +94,7 @@ def test_raw_counts_as_people_save_them(write, content):
         table("deaths,frequency,percent\n", "{y},{f},{f}"),
         table("value,frequency\n", "{y},{f}\n,"),
         table("value,frequency\n", "{y}.000,{f}.000"),
+        table("My table of counts\nvalue frequency\n", "{y} {f}"),
         table("number of kicks  corps\n", "{y} {f}"),
     ],
 )

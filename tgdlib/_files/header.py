@@ -109,8 +109,9 @@ def _header_row(top: dict[int, list[str]], numeric: list[int], wanted: list[Choi
         ):
             above.append(row)
     known = FREQUENCY | MAYBE_FREQUENCY | VALUE
-    for row in above:
-        if known & {text.casefold() for text in top[row]}:
+    for row in reversed(above):
+        alike = list(map(bool, top[row])) == list(map(bool, top[above[-1]]))
+        if alike and known & {top[row][k].casefold() for k in numeric}:
             return row
     # Words just below a header are bad data, unless that row could be a title.
     while len(above) > 1 and above[-2] == above[-1] - 1:

@@ -19,11 +19,10 @@ def refuse_labelled_totals(table: Table) -> None:
     """Refuse a row whose label says that it sums up the others."""
     for column in table.names:
         texts = table.body[column]
-        tally = texts.value_counts()
-        once = tally.index[tally == 1].tolist()  # a label that recurs is a category
-        labels = [text for text in tally.index if _SUMMARY.fullmatch(text)]
-        labels += filter(_TOTAL_OF.search, once)
-        labels += [text for text in texts.tail(2) if _CLOSING.match(text) and tally[text] == 1]
+        words = [text for text in texts.cat.categories.tolist() if not text.isdigit()]
+        loose = [*filter(_TOTAL_OF.search, words), *filter(_CLOSING.match, texts.tail(2))]
+        once = texts[texts.isin(loose)].drop_duplicates(keep=False)  # else it is a category
+        labels = [*filter(_SUMMARY.fullmatch, words), *once]
         for row in texts.index[texts.isin(labels)]:
             raise ValueError(
                 f"row {row} is a totals row ({texts[row][:60]!r}); delete it, or rename it if "
