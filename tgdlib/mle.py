@@ -71,16 +71,23 @@ def fit_many(frequencies: ArrayLike) -> pd.DataFrame:
     >>> fit_many([[34, 16, 6, 2, 0, 1, 1], [0, 0, 0, 10, 0, 0, 0]]).alpha.round(4).tolist()
     [0.8844, -1.0]
     """
-    table = _checks.whole(_checks.numeric(frequencies, "frequencies", ndim=2), "frequencies")
-    table, values = np.ascontiguousarray(table), np.arange(table.shape[1], dtype=np.int64)[None]
+    table = _checks.numeric(frequencies, "frequencies", ndim=2)
+    values = np.arange(table.shape[1], dtype=np.int64)[None]
     if isinstance(frequencies, pd.DataFrame):
         for k, label in enumerate(frequencies.columns):
             text = str(label[-1] if isinstance(label, tuple) else label).removesuffix(".0")
             if re.match(r"\W*\d", text) and text.lstrip("0") != str(k).lstrip("0"):
                 raise ValueError(f"column {k} must count the value {k}, but is labelled {label}")
-    out = np.full((len(table), len(batch.MLE_COLUMNS)), np.nan)
+    out = np.empty((len(table), len(batch.MLE_COLUMNS)))
+
+    def fit_block(rows: slice) -> None:
+        # Checked and cleared here, so that the threads share that work too.
+        block = np.ascontiguousarray(_checks.whole(table[rows], "frequencies"))
+        out[rows] = np.nan
+        batch.mle_rows(values, block, out[rows])
+
     blocks = (slice(start, start + _BLOCK) for start in range(0, len(table), _BLOCK))
-    for _ in _parallel.imap(lambda rows: batch.mle_rows(values, table[rows], out[rows]), blocks):
+    for _ in _parallel.imap(fit_block, blocks):
         pass
     frame = as_frame(out)
     return frame.set_axis(frequencies.index) if isinstance(frequencies, pd.DataFrame) else frame
