@@ -1,6 +1,7 @@
 """Random samples from TGD, drawn as frequency tables."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -33,6 +34,11 @@ class TableSampler:
         raw = cells != _width(q, n)
         self._pmf = None if raw else tgd._pmf(np.arange(float(cells)), np.array(q), np.array(alpha))
         self.rows = max(1, min(_ROWS, _CELLS // cells))
+
+    def chunks(self, total: int) -> Iterator[tuple[int, int]]:
+        """Split ``total`` samples into chunks; yield each one's first sample and its size."""
+        for done in range(0, total, self.rows):
+            yield done, min(self.rows, total - done)
 
     def draw(self, rows: int, rng: np.random.Generator) -> tuple[Integers, Integers]:
         """Return the values and the frequencies of ``rows`` samples."""

@@ -116,8 +116,10 @@ def fit_em(
         remarks.insert(0, f"EM did not converge: {cause}. Steps taken: {total}.")
 
     path = None
-    if trace:  # a first run tells how many rows the second needs
-        steps = kernels.run(y, f, work, mu0, alpha0, rule, np.empty((0, 4)))[3]
+    if trace:  # run again, with room for every step
+        steps = total
+        if start is None:  # the total is over all starts, and may be far too many
+            steps = kernels.run(y, f, work, mu0, alpha0, rule, np.empty((0, 4)))[3]
         rows = np.empty((steps + 1, 4))
         rows = rows[: kernels.run(y, f, work, mu0, alpha0, rule, rows)[5]]
         path = pd.DataFrame(

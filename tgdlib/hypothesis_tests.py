@@ -66,8 +66,8 @@ def bootstrap_tally(
 def _bootstrap(statistic: float, mean: float, n: int, total: int, rng: Seed) -> GeometricTest:
     sampler, root = TableSampler(mean / (1 + mean), 0.0, n), _checks.generator(rng)
     chunks = (
-        (min(sampler.rows, total - done), np.random.default_rng(root.integers(2**63, size=2)))
-        for done in range(0, total, sampler.rows)
+        (rows, np.random.default_rng(root.integers(2**63, size=2)))
+        for _, rows in sampler.chunks(total)
     )
     tallies = _parallel.imap(lambda chunk: bootstrap_tally(statistic, sampler, *chunk), chunks)
     reached, zeros = map(sum, zip(*tallies, strict=True))

@@ -56,16 +56,15 @@ def _chunks(
     total = _checks.positive_integer(replications, "replications")
     entropy = _checks.generator(rng).integers(2**63, size=2).tolist()
 
-    def tasks() -> Iterator[tuple[_Cell, TableSampler, int]]:
+    def tasks() -> Iterator[tuple[_Cell, TableSampler, int, int]]:
         for cell in cells:
             sampler = TableSampler(*cell)
-            yield from ((cell, sampler, done) for done in range(0, total, sampler.rows))
+            yield from ((cell, sampler, *chunk) for chunk in sampler.chunks(total))
 
-    def perform(task: tuple[_Cell, TableSampler, int]) -> tuple[_Cell, int, Floats]:
-        cell, sampler, done = task
+    def perform(task: tuple[_Cell, TableSampler, int, int]) -> tuple[_Cell, int, Floats]:
+        cell, sampler, done, rows = task
         key = np.array([*cell, done], dtype=float).view(np.uint32).tolist()
         stream = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=key))
-        rows = min(sampler.rows, total - done)
         return cell, rows, work(_Chunk(cell, *sampler.draw(rows, stream), stream))
 
     silence: dict[str, Any] = {} if progress else {"disable": True}  # else TQDM_DISABLE decides
@@ -184,8 +183,9 @@ def estimator_study(
             profiles = chunk.run(batch.profile_rows, ("profile_q", "profile_alpha"), *truth)
             return chunk.run(batch.mle_rows, batch.MLE_COLUMNS) | profiles
         if isinstance(start, str) and start == "truth":
-            return chunk.run(batch.em_rows, batch.EM_COLUMNS, *truth, rule)
-        first = (np.nan, np.nan) if start is None else em.start_point(start)
+            first = truth
+        else:
+            first = (np.nan, np.nan) if start is None else em.start_point(start)
         return chunk.run(batch.em_rows, batch.EM_COLUMNS, *first, rule)
 
     def work(chunk: _Chunk) -> Floats:
@@ -242,7 +242,7 @@ def _bootstrap_pvalues(chunk: _Chunk, ratios: Floats) -> Floats:
     for i, sample in enumerate(chunk.samples()):
         if sample.mean > 0:
             sampler = TableSampler(sample.mean / (1 + sample.mean), 0.0, sample.n)
-            sizes = (min(sampler.rows, total - done) for done in range(0, total, sampler.rows))
+            sizes = (rows for _, rows in sampler.chunks(total))
             reached = sum(bootstrap_tally(ratios[i], sampler, k, chunk.rng)[0] for k in sizes)
             pvalues[i] = (1 + reached) / (1 + total)
     return pvalues

@@ -3,6 +3,7 @@
 import re
 import statistics
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -82,6 +83,25 @@ def counts_up(numbers: pd.Series) -> bool:
     return numbers.iloc[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
 
+def _alike(line: list[str], other: list[str]) -> bool:
+    """Tell whether two rows fill the same columns."""
+    return list(map(bool, line)) == list(map(bool, other))
+
+
+def _best_header(top: dict[int, list[str]], above: list[int], numeric: list[int]) -> int:
+    """Choose the header among the rows of words that stand above the data."""
+    known = FREQUENCY | MAYBE_FREQUENCY | VALUE
+    for row in reversed(above):
+        if _alike(top[row], top[above[-1]]) and known & {top[row][k].casefold() for k in numeric}:
+            return row
+    # Words just below a header are bad data, unless that row could be a title.
+    for row, previous in pairwise(reversed(above)):
+        titled = " " in "".join(top[previous]) and any(cells.is_name(top[row][k]) for k in numeric)
+        if titled or previous != row - 1 or not _alike(top[previous], top[row]):
+            return row
+    return above[0]
+
+
 def _header_row(top: dict[int, list[str]], numeric: list[int], wanted: list[Choice]) -> int | None:
     """Return the header's row, given the first rows and the positions of numeric columns."""
     rows = list(top)
@@ -96,31 +116,16 @@ def _header_row(top: dict[int, list[str]], numeric: list[int], wanted: list[Choi
             return row
         if row == rows[0] and line[1:] and line == ["", *map(str, range(len(line) - 1))]:
             return row  # pandas, for columns with no names
-        if row in titles and any(map(cells.is_numeric, held)) and (years or line[0].endswith(":")):
-            continue
-        dated_title = years and row == rows[0] and cells.is_text(line[0])
-        words = any(map(cells.is_text, held)) or not any(map(cells.is_numeric, held))
-        if not (words or dated_title):
-            break
-        # A title, or R's header, ends before the last column.
-        short = not above and len(line) > 1 and cells.is_text(line[0]) and not any(held)
-        if (short and not line[-1]) or (
-            any(map(cells.is_text, held)) and not any(map(cells.is_numeric, held))
-        ):
+        numbers, words = any(map(cells.is_numeric, held)), any(map(cells.is_text, held))
+        if numbers:
+            keyed_title = row in titles and (years or line[0].endswith(":"))
+            dated_title = years and row == rows[0] and cells.is_text(line[0])
+            if not (words or keyed_title or dated_title):
+                break  # the data begin
+        # A title, or R's header, may end before the last column.
+        elif words or (not above and cells.is_text(line[0]) and not any(held) and not line[-1]):
             above.append(row)
-    known = FREQUENCY | MAYBE_FREQUENCY | VALUE
-    for row in reversed(above):
-        alike = list(map(bool, top[row])) == list(map(bool, top[above[-1]]))
-        if alike and known & {top[row][k].casefold() for k in numeric}:
-            return row
-    # Words just below a header are bad data, unless that row could be a title.
-    while len(above) > 1 and above[-2] == above[-1] - 1:
-        previous, last = top[above[-2]], top[above[-1]]
-        named = " " in "".join(previous) and any(cells.is_name(last[k]) for k in numeric)
-        if named or list(map(bool, previous)) != list(map(bool, last)):
-            break
-        above.pop()
-    return above[-1] if above else None
+    return _best_header(top, above, numeric) if above else None
 
 
 def _has_row_names(table: Table, grid: Grid, given: list[str], wanted: list[Choice]) -> bool:
@@ -150,9 +155,10 @@ def _refuse_ragged(table: Table, grid: Grid) -> None:
     widths = [width for row, width in grid.widths.items() if width and row in table.body.index]
     if not widths:
         return
-    usual = statistics.median_low(widths)
     if table.header and not table.row_names:
         usual = grid.widths[table.header]
+    else:
+        usual = statistics.median_low(widths)
     filled = (table.body != "").to_numpy()
     last = table.body.columns.to_numpy()[::-1][filled[:, ::-1].argmax(axis=1)]
     # Between spaces a missing cell leaves no trace, so a short row is as doubtful.
