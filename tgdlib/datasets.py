@@ -11,7 +11,7 @@ __all__ = ["load", "names", "path", "printed"]
 
 _HEALTH_SURVEY = "Doctor visits in two weeks, 1977-78 Australian Health Survey"
 _SOURCES = {
-    "fires": "Forest fires in a district of Greece, 1998, as printed by Chakraborty and Bhati.",
+    "fires": "Forest fires in Greece, 1998, as printed by Chakraborty and Bhati.",
     "doctor_visits": f"{_HEALTH_SURVEY}, as printed by Chakraborty and Bhati: 5 means 5 or more.",
     "doctor_visits_full": f"{_HEALTH_SURVEY} (Cameron and Trivedi, 1986; R's AER::DoctorVisits).",
     "horse_kicks": "Deaths by horse kick per corps and year (von Bortkiewicz, 1898; "
