@@ -8,9 +8,6 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .reading import read_counts
-from .report import analyse
-
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -40,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a column's name may not suit the console
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
+        from . import analyse, read_counts  # slow, and --help needs neither
+
         data = read_counts(args.file, args.column, args.frequency, sheet=args.sheet, quiet=True)
         analysis = analyse(data, rng=args.seed)
         print(json.dumps(analysis.to_dict(), indent=2) if args.json else analysis, flush=True)
