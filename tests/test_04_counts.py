@@ -27,7 +27,7 @@ BAD = [
     ([[1, 2], [3, 4]], "2-D"),
     (pd.DataFrame({"y": [1, 2]}), "2-D"),
     ([[1, 2], [3]], "unequal"),
-    ({0: 3, 1: 2}, "dict"),
+    ({0, 1, 3}, "set"),
     ([True, False], "bool"),
     ([1j], "complex"),
     (np.array([2**63], dtype=np.uint64), "too large"),

@@ -91,11 +91,11 @@ def one_of(value: object, choices: Collection[str], name: str) -> None:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
 
 
-def positive_integer(value: Any, name: str) -> int:
-    """Return a whole number of at least 1."""
+def integer(value: Any, name: str, least: int = 1) -> int:
+    """Return a whole number of at least ``least``."""
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (real and 1 <= value <= LARGEST and value == int(value)):
-        raise ValueError(f"{name} must be a whole number of at least 1; got {value!r}")
+    if not (real and least <= value <= LARGEST and value == int(value)):
+        raise ValueError(f"{name} must be a whole number of at least {least}; got {value!r}")
     return int(value)
 
 

@@ -1,31 +1,47 @@
-"""A sample of counts, held as a frequency table."""
+"""A sample of counts, held as a table of classes. An exact count is a class of width one."""
 
+import warnings
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from . import _checks
+from ._classes import class_label, parse_class
 from ._types import Floats, Integers
 
 _CHUNK = 1 << 18  # raw counts are tallied in pieces, so no copy of the whole is made
+_NO_BANDS = np.empty((0, 2))
 LARGEST_MEAN = 1e12  # beyond it, 1 - q keeps under four digits
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Counts:
-    """An immutable frequency table.
+    """An immutable frequency table. `from_table` builds one with classes such as "5+".
 
     Parameters
     ----------
     values, frequencies : array_like
         Non-negative whole numbers, and how often each occurs. Values are sorted,
         repeats are merged, and values that never occur are dropped.
+    minimum : int
+        The smallest count that could have been recorded: 1 where zeros go unseen.
     source : str, optional
         Where the data came from. It is shown with the table and ignored by ``==``.
+
+    Attributes
+    ----------
+    values, upper : ndarray
+        The first and the last count of each class that occurs. They are equal for an
+        exact count, and ``upper`` is inf for an open class.
+    bands : ndarray
+        How the counts were grouped: a row (first, last) for each class wider than one,
+        even an empty one, with overlapping classes joined. Other counts are exact.
 
     Examples
     --------
@@ -37,38 +53,95 @@ class Counts:
     values: Integers
     frequencies: Integers
     source: str
+    upper: Floats
+    minimum: int
+    bands: Floats
 
-    def __init__(self, values: ArrayLike, frequencies: ArrayLike, *, source: str = "") -> None:
+    def __init__(
+        self, values: ArrayLike, frequencies: ArrayLike, minimum: int = 0, *, source: str = ""
+    ) -> None:
         y = _checks.whole(_checks.numeric(values, "values"), "values")
+        self._fill(y, y.astype(float), frequencies, minimum, source)
+
+    def _fill(
+        self, lower: Integers, upper: Floats, frequencies: ArrayLike, minimum: int, source: str
+    ) -> None:
         f = _checks.whole(_checks.numeric(frequencies, "frequencies"), "frequencies")
-        if y.size != f.size:
-            raise ValueError(f"values and frequencies differ in length: {y.size} and {f.size}")
+        if lower.size != f.size:
+            raise ValueError(f"values and frequencies differ in length: {lower.size} and {f.size}")
         if (total := f.sum(dtype=float)) == 0:
             raise ValueError("the table is empty: every frequency is zero")
         if total > _checks.LARGEST:
             raise ValueError(f"the frequencies must total at most 2**53; {total:g} is too large")
-        y, f = y[f > 0], f[f > 0]
-        if (y[1:] <= y[:-1]).any():
-            y, position = np.unique(y, return_inverse=True)
-            f = np.bincount(position, weights=f).astype(np.int64)
-        self._freeze(y, f, source)
+        minimum, seen = _checks.integer(minimum, "minimum", least=0), f > 0
+        if minimum:
+            if (below := seen & (upper < minimum)).any():
+                label = class_label(lower[below][0], upper[below][0])
+                raise ValueError(f"the data include {label}, which is below minimum = {minimum}")
+            lower = np.maximum(lower, minimum)  # with no zeros, "2 or fewer" means 1-2
+        wide = upper > lower
+        bands = _join(lower[wide], upper[wide]) if wide.any() else _NO_BANDS
+        lower, upper, f = lower[seen], upper[seen], f[seen]
+        if (lower[1:] <= lower[:-1]).any():
+            order = np.lexsort((upper, lower))
+            lower, upper, f = lower[order], upper[order], f[order]
+            new = np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]))
+            lower, upper, f = lower[new], upper[new], np.add.reduceat(f, np.flatnonzero(new))
+        self.__dict__.update(
+            values=lower, frequencies=f, source=source, upper=upper, minimum=minimum, bands=bands
+        )
+        self._freeze()
 
-    def _freeze(self, y: Integers, f: Integers, source: str = "") -> "Counts":
-        y.flags.writeable = f.flags.writeable = False
-        self.__dict__.update(values=y, frequencies=f, source=source)
-        return self
+    def _freeze(self) -> None:
+        for array in self.values, self.upper, self.frequencies, self.bands:
+            array.flags.writeable = False
 
     @classmethod
-    def from_sample(cls, y: ArrayLike) -> "Counts":
-        """Tally raw counts: a 1-D list, array or Series of non-negative whole numbers."""
-        sample = _checks.numeric(y, "counts")
+    def from_table(
+        cls, table: Mapping[Any, Any] | pd.Series, minimum: int = 0, *, source: str = ""
+    ) -> "Counts":
+        """Build a table from a dict, Counter or Series that gives each class its frequency.
+
+        A class is a count, a label such as ``"3-5"``, ``"5+"`` or ``"<2"``, a pair such as
+        ``(3, 5)`` or ``(5, inf)`` with both ends included, or a pandas interval. List empty
+        classes too, since tests need to know how the counts were grouped.
+
+        Examples
+        --------
+        >>> Counts.from_table({1: 40, "2-3": 26, "4 or more": 13}, minimum=1)
+        Counts(n=79, {1: 40, 2-3: 26, 4+: 13}, minimum=1)
+        """
+        if not isinstance(table, Mapping | pd.Series):
+            raise ValueError(
+                "table must be a dict, Counter or Series from each class to its frequency; "
+                f"got {type(table).__name__}"
+            )
+        if len(table) == 0:
+            raise ValueError("the table must not be empty")
+        labels, frequencies = zip(*table.items(), strict=True)
+        lower, upper = np.array([parse_class(label) for label in labels], dtype=float).T
+        counts = cls.__new__(cls)
+        counts._fill(lower.astype(np.int64), upper, frequencies, minimum, source)
+        return counts
+
+    @classmethod
+    def from_sample(cls, y: ArrayLike, minimum: int = 0) -> "Counts":
+        """Tally a 1-D list, array or Series of counts, among which may be classes such as "5+"."""
+        try:
+            sample = _checks.numeric(y, "counts")
+        except ValueError:
+            items = np.asarray(y, dtype=object)
+            if items.ndim != 1 or np.ma.is_masked(y) or not any(map(_names_a_class, items)):
+                raise
+            # A categorical Series also lists the classes that nobody fell in.
+            tally = y.value_counts(dropna=False) if isinstance(y, pd.Series) else Counter(items)
+            return cls.from_table(tally, minimum)
         tallies = [
             _tally(_checks.whole(sample[start : start + _CHUNK], "counts"))
             for start in range(0, sample.size, _CHUNK)
         ]
-        if len(tallies) == 1:
-            return cls.__new__(cls)._freeze(*tallies[0])
-        return cls(*map(np.concatenate, zip(*tallies, strict=True)))
+        values, frequencies = map(np.concatenate, zip(*tallies, strict=True))
+        return cls(values, frequencies, minimum)
 
     @cached_property
     def n(self) -> int:
@@ -76,13 +149,24 @@ class Counts:
         return int(self.frequencies.sum())
 
     @cached_property
+    def is_exact(self) -> bool:
+        """Whether every observation is known exactly, that is, lies in a class of width one."""
+        return bool((self.upper == self.values).all())
+
+    @property
+    def labels(self) -> list[str]:
+        """The classes that occur, in the form "2", "3-5" or "6+"."""
+        return list(map(class_label, self.values, self.upper))
+
+    @cached_property
     def mean(self) -> float:
-        """The sample mean."""
-        return float(np.dot(*self._table)) / self.n
+        """The sample mean; NaN if classes leave it unknown."""
+        total = float(self.values.astype(float) @ self.frequencies)
+        return total / self.n if self.is_exact else np.nan
 
     @property
     def variance(self) -> float:
-        """The sample variance, with divisor n - 1; NaN for one observation."""
+        """The sample variance, with divisor n - 1; NaN for one observation, or for classes."""
         squares = float(self.frequencies @ (self.values - self.mean) ** 2)
         return squares / (self.n - 1) if self.n > 1 else np.nan
 
@@ -93,25 +177,54 @@ class Counts:
 
     @property
     def zero_fraction(self) -> float:
-        """The proportion of zeros."""
-        return int(self.frequencies[0]) / self.n if self.values[0] == 0 else 0.0
+        """The proportion of zeros; NaN if they share a class with other counts."""
+        from_zero = self.values == 0
+        if self.upper[from_zero].any():
+            return np.nan
+        return int(self.frequencies[from_zero].sum()) / self.n
 
     def describe(self) -> pd.Series:
-        """Return the size, mean, variance, dispersion, zero fraction and maximum."""
+        """Return the size, mean, variance, dispersion, zero fraction and maximum, or NaN."""
         names = ("n", "mean", "variance", "dispersion", "zero_fraction")
-        return pd.Series({name: getattr(self, name) for name in names} | {"max": self.values[-1]})
+        largest = self.values[-1] if self.values[-1] == self.upper.max() else np.nan
+        return pd.Series({name: getattr(self, name) for name in names} | {"max": largest})
 
     def to_sample(self) -> Integers:
-        """Return the raw counts, sorted."""
+        """Return the raw counts, sorted. They must be exact."""
+        if not self.is_exact:
+            raise ValueError("the raw counts are unknown: some were recorded only by their class")
         return np.repeat(self.values, self.frequencies)
+
+    def cell_of(self, y: ArrayLike) -> tuple[Integers, Floats]:
+        """Return the first and the last count of the band that holds each y, or else y twice.
+
+        The `bands` and the counts outside them are the *cells* of the table: they divide
+        the counts from `minimum` upwards, and each observation lies in just one.
+        """
+        y = np.asarray(y)
+        bands = np.vstack([[-np.inf, -np.inf], self.bands])
+        row = np.searchsorted(bands[:, 0], y, side="right") - 1
+        inside = y <= bands[row, 1]
+        first = np.where(inside, bands[row, 0], y).astype(np.int64)
+        return first, np.where(inside, bands[row, 1], y)
+
+    def in_cells(self) -> "Counts":
+        """Return the table with overlapping classes joined, so that 7 and "5+" are both "5+"."""
+        lower, upper = self.cell_of(np.append(self.values, self.bands[:, 0]))
+        frequencies = np.append(self.frequencies, np.zeros(len(self.bands), dtype=np.int64))
+        counts = type(self).__new__(type(self))
+        counts._fill(lower, upper, frequencies, self.minimum, self.source)
+        return counts
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
         """The table as the kernels take it."""
+        require_exact(self, "This fit")
         return self.values.astype(float), self.frequencies.astype(float)
 
-    def _key(self) -> tuple[bytes, bytes]:
-        return self.values.tobytes(), self.frequencies.tobytes()
+    def _key(self) -> tuple[object, ...]:
+        arrays = self.values, self.upper, self.frequencies, self.bands
+        return self.minimum, *(array.tobytes() for array in arrays)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Counts) and self._key() == other._key()
@@ -119,17 +232,30 @@ class Counts:
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        self.__dict__.update(state)  # a copied or unpickled array comes back writeable
-        self._freeze(self.values, self.frequencies, self.source)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A pickle from version 0.1 holds exact counts, and lacks these three.
+        exact = {"upper": state["values"].astype(float), "minimum": 0, "bands": _NO_BANDS}
+        self.__dict__.update(exact | state)
+        self._freeze()  # a copied or unpickled array comes back writeable
 
     def __repr__(self) -> str:
-        cells = [f"{y}: {f}" for y, f in zip(self.values[:20], self.frequencies, strict=False)]
-        more = f", ... up to {self.values[-1]}" if self.values.size > 20 else ""
-        return f"Counts(n={self.n}, {{{', '.join(cells)}{more}}})\n{self.source}".rstrip()
+        rows = zip(self.values[:20], self.upper, self.frequencies, strict=False)
+        cells = [f"{class_label(first, last)}: {f}" for first, last, f in rows]
+        if self.values.size > 20:
+            cells.append(f"... up to {class_label(self.values[-1], self.upper[-1])}")
+        minimum = f", minimum={self.minimum}" if self.minimum else ""
+        return f"Counts(n={self.n}, {{{', '.join(cells)}}}{minimum})\n{self.source}".rstrip()
 
 
-Data: TypeAlias = Counts | ArrayLike
+Data: TypeAlias = Counts | Mapping[Any, Any] | ArrayLike
+
+
+def _join(lower: Integers, upper: Floats) -> Floats:
+    """Return rows (first, last) that cover these classes, joining any that overlap."""
+    order = np.argsort(lower)
+    lower, reach = lower[order], np.maximum.accumulate(upper[order])
+    gap = lower[1:] > reach[:-1]
+    return np.column_stack([lower[np.append(True, gap)], reach[np.append(gap, True)]])
 
 
 def _tally(sample: Integers) -> tuple[Integers, Integers]:
@@ -140,18 +266,86 @@ def _tally(sample: Integers) -> tuple[Integers, Integers]:
     return values, frequencies[values].astype(np.int64, copy=False)
 
 
+def _names_a_class(item: object) -> bool:
+    """Whether this is a class, and neither a number nor a number written as text."""
+    if not isinstance(item, str | tuple | pd.Interval) or str(item).replace(".", "").isdigit():
+        return False
+    try:
+        parse_class(item)
+    except ValueError:
+        return False
+    return True
+
+
+def _looks_like_tallies(series: pd.Series) -> bool:
+    """Whether a Series seems to hold frequencies, with the counts in its index."""
+    index = series.index
+    row_numbers = isinstance(index, pd.RangeIndex) and index.name is None
+    if row_numbers or not 0 < len(index) <= 10_000 or not pd.api.types.is_numeric_dtype(series):
+        return False
+    try:
+        table = Counts.from_table(series)
+    except ValueError:
+        return False
+    if len(table.bands) or (series.name == "count" and series.all()):  # as from value_counts
+        return True
+    # The rows left by a filter keep their column's name, and have an index with none.
+    filtered = series.name is not None and index.name is None
+    return not filtered and table.values[0] <= 1 and len(index) <= min(100, table.n / 3)
+
+
 def as_counts(data: Data) -> Counts:
     """Return the data as a frequency table."""
-    return data if isinstance(data, Counts) else Counts.from_sample(data)
-
-
-def fittable(data: Data) -> Counts:
-    """Return the data as a frequency table to which a model can be fitted."""
-    counts = as_counts(data)
-    if counts.mean == 0:
-        raise ValueError(
-            f"the counts are all zero (n = {counts.n}), so the likelihood has no maximum with q > 0"
+    if isinstance(data, Counts):
+        return data
+    if isinstance(data, Mapping):
+        return Counts.from_table(data)
+    if isinstance(data, pd.Series) and _looks_like_tallies(data):
+        warnings.warn(
+            f"This Series is read as {len(data)} raw counts, but it looks like a frequency table. "
+            "If it is one, pass Counts.from_table(series); if not, Counts.from_sample(series).",
+            stacklevel=4,
         )
-    if counts.mean > LARGEST_MEAN:
-        raise ValueError(f"the mean, {counts.mean:g}, is too large: q would be rounded to 1")
+    return Counts.from_sample(data)
+
+
+def require_exact(data: Counts, user: str) -> Counts:
+    """Return the table, unless it has classes or a minimum, which ``user`` cannot use."""
+    if data.minimum or not data.is_exact:
+        kind = f"truncated counts (minimum = {data.minimum})" if data.is_exact else "classes"
+        raise ValueError(f'{user} cannot use {kind}. Maximum likelihood can: use method="mle".')
+    return data
+
+
+def free_shares(data: Counts) -> float:
+    """Return how many proportions the table can show; a model needs one for each parameter."""
+    if not len(data.bands) or data.bands[-1, 1] < np.inf:
+        return np.inf
+    first, last = data.bands.T
+    cells_below_open = first[-1] - data.minimum - (last - first)[:-1].sum()
+    ends = np.union1d(data.values, data.upper + 1)  # overlapping classes show more than cells do
+    return float(max(cells_below_open, np.sum((data.minimum < ends) & (ends < np.inf))))
+
+
+def fittable(data: Data, parameters: int = 2) -> Counts:
+    """Return the data as a frequency table to which so many parameters can be fitted."""
+    counts = as_counts(data)
+    if counts.values[-1] == counts.minimum:
+        lowest = "zero" if counts.upper[-1] == 0 else f"in the lowest class, {counts.labels[-1]}"
+        raise ValueError(
+            f"the counts are all {lowest} (n = {counts.n}), "
+            "so the likelihood has no maximum with q > 0"
+        )
+    if counts.upper.min() == np.inf:
+        raise ValueError(
+            f"the counts are all in an open class, {counts.labels[0]} (n = {counts.n}), "
+            "so the likelihood has no maximum with q < 1"
+        )
+    if (shares := free_shares(counts)) < parameters:
+        raise ValueError(
+            f"too few classes to identify the model: {parameters} parameters need at least "
+            f"{parameters + 1} classes, and the table has {shares + 1:.0f}"
+        )
+    if (mean := counts.values.astype(float) @ counts.frequencies / counts.n) > LARGEST_MEAN:
+        raise ValueError(f"the mean, {mean:g}, is too large: q would be rounded to 1")
     return counts

@@ -64,7 +64,7 @@ def make_rule(
 ) -> kernels.Rule:
     """Validate EM's settings, which `fit` documents, and pack them for the kernels."""
     _checks.one_of(stop, ("distance", "step"), "stop")
-    steps = _checks.positive_integer(max_iter, "max_iter")
+    steps = _checks.integer(max_iter, "max_iter")
     return bool(accelerate), stop == "step", _checks.probability(tol, "tol"), steps
 
 

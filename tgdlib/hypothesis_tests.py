@@ -10,7 +10,7 @@ from . import _checks, _parallel, mle
 from ._kernels import batch
 from ._tables import TableSampler
 from ._types import Seed
-from .counts import Data, fittable
+from .counts import Data, fittable, require_exact
 
 _NAMES = {
     "lr": "Likelihood-ratio",
@@ -123,12 +123,12 @@ def geometric_test(
             raise ValueError(f"information is an option of the score test, not of {method!r}")
     if replications is not None and method != "bootstrap":
         raise ValueError(f"replications is an option of the bootstrap test, not of {method!r}")
-    counts = fittable(data)
+    counts = require_exact(fittable(data), "This test")
     table = counts.values[None].copy(), counts.frequencies[None].copy()
     row = {k: float(v[0]) for k, v in mle.by_row(batch.mle_rows, batch.MLE_COLUMNS, *table).items()}
     if method == "bootstrap":
         total = 9999 if replications is None else replications
-        total = _checks.positive_integer(total, "replications")
+        total = _checks.integer(total, "replications")
         return _bootstrap(row["lr"], counts.mean, counts.n, total, rng)
 
     statistic, note = row["score_observed" if information == "observed" else method], ""

@@ -14,7 +14,7 @@ from scipy import optimize
 from . import _checks, likelihood
 from ._kernels.em import matching_mu
 from ._types import Floats
-from .counts import Counts
+from .counts import Counts, require_exact
 from .results import METHODS, Fit, Point
 
 _ROUNDING = 1e-12  # a relative miss this small, at an end or at the peak, is a root
@@ -71,6 +71,7 @@ def _result(
 
 def _match_tails(method: str, data: Counts, t1: int, t2: int) -> Fit:
     """Match P(Y > t1) and P(Y > t2)."""
+    require_exact(data, f"Estimation by {METHODS[method]}")
     beyond = np.array([data.values > t1, data.values > t2], dtype=float)
     s1, s2 = (beyond @ data.frequencies / data.n).tolist()
     if not 1 > s1 > s2 > 0:
@@ -122,6 +123,7 @@ def fit_quantiles(
     points: Sequence[int] | None = None,
 ) -> Fit:
     """Match the cdf at two points, given directly or as sample quantiles."""
+    require_exact(data, f"Estimation by {METHODS['quantiles']}")
     if points is not None and probabilities is not None:
         raise ValueError("give points or probabilities, not both")
     if points is not None:
@@ -160,7 +162,8 @@ def _slope(function: Callable[[complex], complex], x: float) -> float:
 
 
 def _match_moments(method: str, data: Counts) -> Fit:
-    y, f = data._table
+    require_exact(data, f"Estimation by {METHODS[method]}")
+    y, f = data.values.astype(float), data.frequencies.astype(float)
     summaries = np.array([y, y * (y - 1) / 2])
     mean, pairs = (summaries @ f / data.n).tolist()
 

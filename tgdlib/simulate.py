@@ -51,9 +51,9 @@ def _chunks(
     """Yield each chunk's cell, and what ``work`` makes of its samples."""
     grid = [_checks.numeric(np.atleast_1d(x), k) for k, x in (("q", q), ("alpha", alpha), ("n", n))]
     qs, alphas = _checks.parameters(grid[0], grid[1])
-    sizes = [_checks.positive_integer(size, "n") for size in grid[2].tolist()]
+    sizes = [_checks.integer(size, "n") for size in grid[2].tolist()]
     cells = list(dict.fromkeys(itertools.product(qs.tolist(), (alphas + 0.0).tolist(), sizes)))
-    total = _checks.positive_integer(replications, "replications")
+    total = _checks.integer(replications, "replications")
     entropy = _checks.generator(rng).integers(2**63, size=2).tolist()
 
     def tasks() -> Iterator[tuple[_Cell, TableSampler, int, int]]:
