@@ -25,9 +25,15 @@ parts:
       - file: book/data-analysis
       - file: book/your-data
       - file: book/conclusion
+  - caption: Beyond the paper
+    numbered: 2
+    chapters:
+      - file: book/classes
+      - file: book/covariates
   - caption: Appendices
     chapters:
       - file: book/formulas
+      - file: book/glossary
       - file: book/claims
       - file: book/teaching
       - file: book/api

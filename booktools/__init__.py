@@ -1,15 +1,10 @@
 """The book's Sphinx extension: computed numbers, the list of claims, notebooks and print."""
 
-import os
-import tempfile
-from functools import partial
 from typing import Any
 
-from jupyter_client.manager import AsyncKernelManager
-from myst_nb.core.execute.inline import ModifiedNotebookClient
 from sphinx.application import Sphinx
 
-from . import claims, latex, notebooks, values
+from . import cells, claims, latex, notebooks, tables, values
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -23,19 +18,8 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
-    # Anything that a cell writes to standard error fails the build, so silence progress
-    # bars, and let matplotlib announce its font cache here.
-    os.environ["TQDM_DISABLE"] = "1"
-    import matplotlib.font_manager  # noqa: F401
-
-    # myst-nb's own merging of printed lines would leave duplicates in the notebooks.
-    ModifiedNotebookClient.coalesce_streams = True
-    if os.name == "posix":  # reach kernels through private sockets; over TCP each one warns
-        sockets = tempfile.TemporaryDirectory()
-        manager = partial(AsyncKernelManager, transport="ipc", ip=f"{sockets.name}/kernel")
-        ModifiedNotebookClient.kernel_manager_class = manager
-        app.connect("build-finished", lambda *_: sockets.cleanup())
-
+    cells.setup(app)
+    app.add_transform(tables.TypesetTables)
     app.add_role("value", values.ValueRole())
     app.add_directive("claims", claims.ClaimsDirective)
     app.add_post_transform(latex.TitledBoxes)

@@ -1,0 +1,49 @@
+"""How cells run and where they show."""
+
+import os
+import tempfile
+from typing import Any
+
+from jupyter_client.manager import AsyncKernelManager
+from myst_nb import sphinx_ as myst_nb_sphinx
+from myst_nb.core.execute.inline import ModifiedNotebookClient
+from myst_nb.core.nb_to_tokens import notebook_to_tokens
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+
+# Cells that run during the build, but are not on the page.
+_UNSEEN = {"remove-cell", "remove_cell", "starter", "check"}
+
+
+def _tokens_of_every_cell(notebook: NotebookNode, *others: Any) -> Any:
+    """Parse a notebook so that unseen cells run in their turn, before the prose below them.
+
+    myst-nb passes over a cell tagged remove-cell, but runs one that only has nothing to show.
+    """
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        if cell.cell_type == "code" and _UNSEEN.intersection(tags):
+            kept = [tag for tag in tags if tag not in ("remove-cell", "remove_cell")]
+            cell.metadata["tags"] = [*kept, "remove-input", "remove-output"]
+    return notebook_to_tokens(notebook, *others)
+
+
+def setup(app: Sphinx) -> None:
+    """Adjust myst-nb's execution, for which it has no settings."""
+    # Anything that a cell writes to standard error fails the build, so silence progress
+    # bars, and let matplotlib announce its font cache here.
+    os.environ["TQDM_DISABLE"] = "1"
+    import matplotlib.font_manager  # noqa: F401
+
+    myst_nb_sphinx.notebook_to_tokens = _tokens_of_every_cell
+    # myst-nb's own merging of printed lines would leave duplicates in the notebooks.
+    ModifiedNotebookClient.coalesce_streams = True
+    if os.name == "posix":  # reach kernels through private sockets; over TCP each one warns
+        sockets = tempfile.TemporaryDirectory()
+
+        class PrivateManager(AsyncKernelManager):
+            def __init__(self, **options: Any) -> None:
+                super().__init__(transport="ipc", ip=f"{sockets.name}/kernel", **options)
+
+        ModifiedNotebookClient.kernel_manager_class = PrivateManager
+        app.connect("build-finished", lambda *_: sockets.cleanup())
