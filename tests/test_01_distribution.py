@@ -132,3 +132,39 @@ def test_entropy_takes_in_the_whole_tail(q):
     assert tgd.entropy(q, [0, 1]) == pytest.approx(stats.geom.entropy([1 - q, 1 - q * q]))
     p = tgd.pmf(np.arange(10**6), q, -0.6)
     assert tgd.entropy(q, -0.6) == pytest.approx(stats.entropy(p))
+
+
+@pytest.mark.parametrize("q", [1e-9, 0.3, 0.95, 0.99, 0.9999])
+@pytest.mark.parametrize("alpha", [-1, 0.3, 1])
+def test_expect_takes_in_the_whole_tail(q, alpha):
+    law = tgd(q, alpha, loc=2)
+    far = law.isf(1e-40)
+    assert_allclose(law.expect(), law.mean(), rtol=1e-11)
+    assert_allclose(law.expect(lambda y: y**6), law.moment(6), rtol=1e-10)
+    assert_allclose(law.expect(lambda y: y > far), law.sf(far), rtol=1e-10)
+    assert_allclose(law.expect(lambda y: 1, lb=-5, ub=50.5), law.cdf(50), rtol=1e-11)
+
+
+def test_expect_in_special_cases():
+    assert tgd(0.95, 0.3).expect(lambda y: y > 50) == pytest.approx(0.052771, abs=1e-6)
+    assert tgd(0.5, 0).expect(lb=5000, conditional=True) == pytest.approx(5001)
+    assert tgd(0.5, 0.3).expect(lambda y: 1.8**y) == pytest.approx(tgd.pgf(1.8, 0.5, 0.3))
+    assert tgd(0.5, 0).expect(lambda y: np.array([4, 8])[y], ub=1) == pytest.approx(4)
+    assert np.isnan(tgd.expect(args=(2, 0)))
+    with pytest.raises(ValueError, match="too near 1"):
+        tgd(1 - 1e-9, 0).expect()
+
+
+def test_shapes_may_be_given_by_name():
+    named, plain = tgd(q=0.9, alpha=0.3, loc=1), tgd(0.9, 0.3, 1)
+    assert named.median() == plain.median() == tgd.median(q=0.9, alpha=0.3, loc=1)
+    for method in "ppf", "isf", "interval":
+        expected = getattr(plain, method)(0.8)
+        assert getattr(named, method)(0.8) == expected
+        assert getattr(tgd, method)(0.8, q=0.9, alpha=0.3, loc=1) == expected
+
+
+@pytest.mark.parametrize(("order", "q"), [(230, 0.01), (250, 0.01), (300, 1e-30)])
+def test_high_moments_overflow_only_when_they_must(order, q):
+    exact = mp.fsum(mp.mpf(y) ** order * ref.pmf(y, q, 0.3) for y in range(400))
+    assert_allclose(tgd.moment(order, q, 0.3), float(exact), rtol=1e-10)

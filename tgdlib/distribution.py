@@ -1,9 +1,6 @@
-"""The transmuted geometric distribution as a SciPy distribution.
+"""The transmuted geometric distribution as a SciPy distribution."""
 
-The textbook formulas subtract nearly equal numbers when q is near 1 or alpha near -1.
-Those here are rearranged into sums of terms that cannot cancel.
-"""
-
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,26 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special, stats
 
+from . import _formulas
+from ._formulas import complement, floats, tilt
 from ._series import sum_over_counts
 from ._types import Floats
 
+__all__ = ["TransmutedGeometric", "complement", "tgd", "tilt"]
 
-def complement(y: Floats, q: Floats) -> Floats:
-    """Return 1 - q^y."""
-    return -np.expm1(y * np.log(q))
-
-
-def tilt(y: Floats, q: Floats, alpha: Floats) -> Floats:
-    """Return the pmf over the geometric pmf, 1 - alpha + alpha (1 + q) q^y."""
-    return np.where(
-        alpha >= 0,
-        1 - alpha + alpha * (1 + q) * q**y,
-        1 + alpha - alpha * (complement(y, q) + complement(y + 1, q)),
-    )
-
-
-def _floor(k: ArrayLike) -> Floats:
-    return np.floor(np.asarray(k, dtype=float))  # as floats, since k + 1 overflows a small dtype
+_MOST_TERMS = 2e8  # of an expectation; several seconds of summing
 
 
 def _first_true(reached: Callable[[Floats], NDArray[np.bool_]], guess: Floats) -> Floats:
@@ -82,67 +67,38 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
             _ShapeInfo("alpha", False, (-1, 1), (True, True)),
         ]
 
-    def _pmf(self, k: Floats, q: Floats, alpha: Floats) -> Floats:
-        y, q, alpha = _floor(k), *_floats(q, alpha)
-        return (1 - q) * q**y * tilt(y, q, alpha)
+    _pmf = staticmethod(_formulas.pmf)
+    _logpmf = staticmethod(_formulas.logpmf)
+    _cdf = staticmethod(_formulas.cdf)
+    _logcdf = staticmethod(_formulas.logcdf)
+    _sf = staticmethod(_formulas.sf)
+    _logsf = staticmethod(_formulas.logsf)
 
-    @np.errstate(divide="ignore", over="ignore")
-    def _logpmf(self, k: Floats, q: Floats, alpha: Floats) -> Floats:
-        y, q, alpha = _floor(k), *_floats(q, alpha)
-        decay = y * np.log(q)
-        log_tilt = np.where(alpha == 1, np.log1p(q) + decay, np.log(tilt(y, q, alpha)))
-        return np.where(
-            y == 0, self._logcdf(np.zeros(1), q, alpha), np.log1p(-q) + decay + log_tilt
-        )
+    # SciPy calls the probability q too. Taking it by position frees the name for the shape.
+    def ppf(self, p: ArrayLike, /, *args: Any, **kwds: Any) -> Any:
+        """Return the least y with P(Y <= y) >= p."""
+        shapes, loc, _ = self._parse_args(*args, **kwds)
+        return super().ppf(p, *shapes, loc=loc)
 
-    def _tails(self, k: Floats, q: Floats, alpha: Floats) -> tuple[Floats, Floats]:
-        """Return P(Y <= k) and P(Y > k), each accurate when it is the smaller."""
-        y, q, alpha = _floor(k) + 1, *_floats(q, alpha)
-        power, rest = q**y, complement(y, q)
-        return rest * (1 + alpha - alpha * rest), power * (1 - alpha + alpha * power)
-
-    def _cdf(self, k: Floats, q: Floats, alpha: Floats) -> Floats:
-        lower, upper = self._tails(k, q, alpha)
-        return np.where(upper < 0.5, 1 - upper, lower)
-
-    def _sf(self, k: Floats, q: Floats, alpha: Floats) -> Floats:
-        lower, upper = self._tails(k, q, alpha)
-        return np.where(upper < 0.5, upper, 1 - lower)
-
-    @np.errstate(divide="ignore", invalid="ignore")
-    def _logcdf(self, k: Floats, q: Floats, alpha: Floats) -> Floats:
-        lower, upper = self._tails(k, q, alpha)
-        return np.where(upper < 0.5, np.log1p(-upper), np.log(lower))
-
-    @np.errstate(divide="ignore", invalid="ignore", over="ignore")
-    def _logsf(self, k: Floats, q: Floats, alpha: Floats) -> Floats:
-        y, q, alpha = _floor(k) + 1, *_floats(q, alpha)
-        lower, decay = self._tails(k, q, alpha)[0], y * np.log(q)
-        far = decay + np.where(alpha == 1, decay, np.log(1 - alpha + alpha * q**y))
-        return np.where(lower < 0.5, np.log1p(-lower), far)
-
-    def _invert(self, upper: Floats, q: Floats, alpha: Floats) -> Floats:
-        """Solve P(Y > k) <= upper, a quadratic in q^(k + 1), to within rounding."""
-        q, alpha = _floats(q, alpha)
-        root = np.sqrt(np.maximum((1 - alpha) ** 2 + 4 * alpha * upper, 0))
-        log_power = np.log(2 * upper) - np.log(1 - alpha + root)
-        return np.maximum(np.ceil(log_power / np.log(q)) - 1, 0)
+    def isf(self, p: ArrayLike, /, *args: Any, **kwds: Any) -> Any:
+        """Return the least y with P(Y > y) <= p."""
+        shapes, loc, _ = self._parse_args(*args, **kwds)
+        return super().isf(p, *shapes, loc=loc)
 
     def _ppf(self, p: Floats, q: Floats, alpha: Floats) -> Floats:
-        guess = self._invert(1 - np.asarray(p, dtype=float), q, alpha)
+        guess = _formulas.invert(1 - np.asarray(p, dtype=float), q, alpha)
         return _first_true(lambda k: self._cdf(k, q, alpha) >= p, guess)
 
     def _isf(self, p: Floats, q: Floats, alpha: Floats) -> Floats:
-        guess = self._invert(np.asarray(p, dtype=float), q, alpha)
-        return _first_true(lambda k: self._sf(k, q, alpha) <= p, guess)
+        return _first_true(lambda k: self._sf(k, q, alpha) <= p, _formulas.invert(p, q, alpha))
 
     def _rvs(self, q: Floats, alpha: Floats, size: Any = None, random_state: Any = None) -> Floats:
-        return self._invert(1 - random_state.random(size), q, alpha)
+        return _formulas.invert(1 - random_state.random(size), q, alpha)
 
     @np.errstate(divide="ignore", invalid="ignore", over="ignore")
     def _stats(self, q: Floats, alpha: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         # Central moments of a signed mixture of the geometrics with q and with q^2.
-        q, alpha = _floats(q, alpha)
+        q, alpha = floats(q, alpha)
         gap = q / ((1 - q) * (1 + q))  # between their means
         second = third = fourth = np.zeros(())
         parts = (1 - alpha, q / (1 - q), alpha * gap), (alpha, q * gap, (alpha - 1) * gap)
@@ -159,24 +115,63 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
 
     def _entropy(self, q: Floats, alpha: Floats) -> float:
         # SciPy's own sum stops long before the tail does when q is near 1.
-        def term(y: Floats) -> Floats:
-            return special.entr((1 - q) * q**y * tilt(y, q, alpha))
+        return sum_over_counts(lambda y: special.entr(self._pmf(y, q, alpha)), float(q))
 
-        return sum_over_counts(term, float(q))
+    def expect(
+        self,
+        func: Callable[[Any], Any] | None = None,
+        args: tuple[float, ...] = (),
+        loc: float = 0,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        maxcount: int = 1000,
+        tolerance: float = 1e-10,
+        chunksize: int = 32,
+    ) -> Any:
+        """Return E[func(Y)] over ``lb <= Y <= ub``, for ``args = (q, alpha)``.
 
+        SciPy's sum stops at the first stretch of small terms. This one takes in the whole
+        tail, so it needs no ``maxcount`` or ``tolerance``. It refuses a q so near 1 that
+        over 2e8 terms would be needed.
+        """
+        q, alpha = floats(*self._parse_args(*args)[0])
+        if not self._argcheck(q, alpha):
+            return np.nan
+        first = 0.0 if lb is None else max(np.ceil(lb - loc), 0)
+        last = np.inf if ub is None else np.floor(ub - loc)
+        scale = -1 / np.log(q * q if alpha == 1 else q)  # the tail shrinks e-fold in so many counts
+        if min(40 * scale, last - first) > _MOST_TERMS:
+            raise ValueError(f"q = {q} is too near 1 to sum over; use mean, moment or pgf")
+        dtype = int if last - first <= chunksize else float  # as SciPy gives them to func
+        end = np.floor(np.minimum(last, first + np.minimum(700 * scale, _MOST_TERMS))) + 1
+        block = min(math.ceil(20 * scale), 1 << 18)
+        log_reach = self._logsf(first - 1, q, alpha)  # dividing by it averts underflow
+        total = size = mass = np.float64(0)
+        for start in np.arange(first, end, block):
+            y = np.arange(start, min(start + block, end), dtype=dtype)
+            weights = np.exp(self._logpmf(y, q, alpha) - log_reach)
+            terms = weights * (y + loc if func is None else func(y + loc))
+            total, size, mass = total + terms.sum(), size + abs(terms).sum(), mass + weights.sum()
+            if start > first + 40 * scale and abs(terms).sum() < 1e-17 * size:
+                break
+        return total / mass if conditional else total * np.exp(log_reach)
+
+    @np.errstate(over="ignore")
     def _munp(self, n: int, q: Floats, alpha: Floats) -> Any:
+        # In logarithms, since a Stirling number overflows long before the moment does.
+        orders = range(1, int(n) + 1)
+        stirling = special.stirling2(int(n), orders, exact=True)
         return sum(
-            float(special.stirling2(int(n), r, exact=True)) * self.factorial_moment(r, q, alpha)
-            for r in range(int(n) + 1)
+            np.exp(math.log(number) + _log_factorial_moment(*floats(r, q, alpha)))
+            for r, number in zip(orders, stirling, strict=True)
         )
 
     @np.errstate(all="ignore")
     def factorial_moment(self, r: ArrayLike, q: ArrayLike, alpha: ArrayLike) -> Any:
         """Return E[Y (Y - 1) ... (Y - r + 1)]; NaN unless r is 0, 1, 2, ..."""
-        r, q, alpha = _floats(r, q, alpha)
-        log_shrink = r * (np.log(q) - np.log1p(q))
-        log_mix = np.where(alpha == 1, log_shrink, np.log(1 - alpha + alpha * np.exp(log_shrink)))
-        moment = np.exp(special.gammaln(r + 1) + r * np.log(q / (1 - q)) + log_mix)
+        r, q, alpha = floats(r, q, alpha)
+        moment = np.exp(_log_factorial_moment(r, q, alpha))
         valid = self._argcheck(q, alpha) & (r >= 0) & (r == np.floor(r))
         return np.where(valid, np.where(r == 0, 1.0, moment), np.nan)[()]
 
@@ -187,7 +182,7 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
         The series converges for ``abs(z) < 1 / q``, or ``1 / q**2`` if alpha is 1.
         Outside, the result is infinite for positive z and NaN otherwise.
         """
-        x, q, alpha = np.asarray(z) + np.float64(0), *_floats(q, alpha)
+        x, q, alpha = np.asarray(z) + np.float64(0), *floats(q, alpha)
         p2, w = (1 - q) * (1 + q), q * (1 - x)
         first = np.where(alpha == 1, p2, (1 - q) * (p2 + (q + alpha) * w) / (1 - q + w))
         converges = np.abs(x) * np.where(alpha == 1, q * q, q) < 1
@@ -198,7 +193,7 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
     @np.errstate(all="ignore")
     def mode(self, q: ArrayLike, alpha: ArrayLike) -> Any:
         """Return the most probable value; of two that tie, the smaller."""
-        q, alpha = _floats(q, alpha)
+        q, alpha = floats(q, alpha)
         # The pmf rises from y to y + 1 while q^y exceeds this ratio.
         ratio = (1 - alpha) / (-alpha * (1 + q) ** 2)
         mode = np.where((alpha < 0) & (ratio < 1), np.ceil(np.log(ratio) / np.log(q)), 0.0)
@@ -209,8 +204,11 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
         return _Frozen(self, *args, **kwds)
 
 
-def _floats(*arrays: ArrayLike) -> list[Floats]:
-    return [np.asarray(array, dtype=float) for array in arrays]
+@np.errstate(divide="ignore")
+def _log_factorial_moment(r: Floats, q: Floats, alpha: Floats) -> Floats:
+    log_shrink = r * (np.log(q) - np.log1p(q))
+    log_mix = np.where(alpha == 1, log_shrink, np.log(1 - alpha + alpha * np.exp(log_shrink)))
+    return special.gammaln(r + 1) + r * np.log(q / (1 - q)) + log_mix
 
 
 class _Frozen(type(stats.geom(0.5))):  # type: ignore[misc]
