@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .distribution import tgd
     from .estimation import fit
     from .hypothesis_tests import GeometricTest, geometric_test
+    from .influence import largest_count
     from .mle import fit_many
     from .reading import read_counts
     from .report import Analysis, analyse
@@ -21,8 +22,9 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Analysis", "Counts", "Fit", "GeometricTest", "NoSolutionError", "Point", "analyse", "compare",
-    "datasets", "em", "expected_frequencies", "fit", "fit_many", "geometric_test", "likelihood",
-    "models", "plots", "pooled_cells", "read_counts", "reliability", "simulate", "tgd",
+    "datasets", "em", "expected_frequencies", "fit", "fit_many", "geometric_test",
+    "largest_count", "likelihood", "models", "plots", "pooled_cells", "read_counts", "reliability",
+    "simulate", "tgd",
 ]  # fmt: skip
 
 # SciPy, pandas and numba take seconds to import, so a name is loaded when it is first used.
@@ -33,6 +35,7 @@ _HOMES = {
     "distribution": ("tgd",),
     "estimation": ("fit",),
     "hypothesis_tests": ("GeometricTest", "geometric_test"),
+    "influence": ("largest_count",),
     "mle": ("fit_many",),
     "reading": ("read_counts",),
     "report": ("Analysis", "analyse"),

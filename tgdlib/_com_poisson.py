@@ -1,7 +1,7 @@
 """Maximum likelihood for COM-Poisson, P(y) proportional to lambda^y / (y!)^nu, nu >= 0.
 
-This is an exponential family, so the log-likelihood is concave in (log lambda, nu) and
-Newton's method finds its one maximum.
+This is an exponential family, so the log-likelihood of exact counts is concave in
+(log lambda, nu) and Newton's method finds its one maximum.
 """
 
 from typing import NamedTuple
@@ -9,15 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ._laws import NotFittedError
 from ._types import Floats
 from .counts import Counts
 
 MAX_TERMS = 1 << 20
+TOO_LONG = f"its normalising sum would need more than {MAX_TERMS:,} terms"
 _LOG_ERROR = -37.0  # each neglected tail is below exp(-37), about 1e-16, of the sum
-
-
-class NotFittedError(ValueError):
-    """A model's likelihood has no maximum that can be computed."""
 
 
 class Solution(NamedTuple):
@@ -47,18 +45,22 @@ def _statistics(y: Floats, centre: float) -> Floats:
     return np.array([y - centre, tangent - special.gammaln(y + 1)])
 
 
-def _normalise(centre: float, slope: float, nu: float, reach: float) -> Solution | None:
+def _log_tail(log_term: float, log_ratio: float) -> float:
+    """Bound the terms past this one by a geometric series, since their ratios only fall."""
+    return log_term + log_ratio - np.log(-np.expm1(log_ratio)) if log_ratio < 0 else np.inf
+
+
+def normalise(centre: float, slope: float, nu: float, reach: float) -> Solution | None:
     """Sum the series over a window that provably holds it; None if that is too long."""
     law = Solution(centre, slope, nu, np.empty(0), 0.0)
     while True:
         low, high = max(np.floor(centre - reach), 0), np.ceil(centre + reach)
         if high - low > MAX_TERMS:
             return None
-        # The ratio of successive terms falls, so each tail is under a geometric series.
-        ends = law.logpmf(np.array([low, high, np.round(centre)]))
+        at_low, at_high, at_centre = law.logpmf(np.array([low, high, np.round(centre)]))
+        limit = at_centre + _LOG_ERROR
         up, down = law.log_lambda - nu * np.log(high + 1), nu * np.log(max(low, 1)) - law.log_lambda
-        tails = [(ends[1], up), (ends[0], down)][: 2 if low else 1]
-        if all(r < 0 and end + r - np.log(-np.expm1(r)) < ends[2] + _LOG_ERROR for end, r in tails):
+        if _log_tail(at_high, up) < limit and (low == 0 or _log_tail(at_low, down) < limit):
             window = np.arange(low, high + 1)
             return law._replace(window=window, log_norm=special.logsumexp(law.logpmf(window)))
         reach *= 1.3
@@ -75,18 +77,14 @@ def is_geometric(data: Counts) -> bool:
 
 
 def maximise(data: Counts) -> Solution:
-    """Return the maximum, for a sample whose maximum is not at nu = 0."""
-    y, f = data._table
-    if y[-1] - y[0] <= 1:
-        raise NotFittedError(
-            "with one value, or two adjacent ones, the likelihood rises for ever as nu grows"
-        )
+    """Return the maximum for exact counts, if it is at neither nu = 0 nor infinity."""
+    y, f = data.values.astype(float), data.frequencies
     target, reach = _statistics(y, data.mean) @ f / data.n, 8 * np.sqrt(data.variance) + 10
 
     def height(law: Solution) -> float:
         return float(target @ (law.slope, law.nu) - law.log_norm)
 
-    law = _normalise(data.mean, 0.0, min(1 / data.dispersion, data.mean + 1), reach)
+    law = normalise(data.mean, 0.0, min(1 / data.dispersion, data.mean + 1), reach)
     too_long = law is None
     for _ in range(60):
         if law is None:
@@ -106,11 +104,11 @@ def maximise(data: Counts) -> Solution:
             step[0] = (target[0] - expected[0] - covariance[1] * step[1]) / covariance[0]
         for shrink in 0.5 ** np.arange(20):
             slope, nu = (law.slope, law.nu) + shrink * step
-            trial = _normalise(data.mean, slope, nu, reach)
+            trial = normalise(data.mean, slope, nu, reach)
             too_long |= trial is None
             if trial is not None and height(trial) >= height(law) - 10 * noise:
                 break
         law = trial if shrink > 1e-2 or not too_long else None
     if too_long:
-        raise NotFittedError(f"its normalising sum would need more than {MAX_TERMS:,} terms")
+        raise NotFittedError(TOO_LONG)
     raise NotFittedError("Newton's method did not converge")

@@ -1,5 +1,6 @@
 """Information criteria and goodness of fit, for TGD and its rivals."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ._classes import class_label
 from ._types import Integers
 from .counts import Counts, Data, fittable
 from .models import LABELS, Model, NotFittedError, fit_model
@@ -17,7 +19,7 @@ _COLUMNS = ["parameters", "k", "loglik", "aic", "delta_aic", "bic", "chi2", "df"
 
 
 def _observed(data: Counts, starts: ArrayLike) -> Integers:
-    """Count the observations in cells that begin at ``starts``, the first at 0."""
+    """Count the observations in cells that begin at ``starts``, and split no class."""
     cell = np.searchsorted(starts, data.values, side="right") - 1
     return np.bincount(cell, weights=data.frequencies, minlength=np.size(starts)).astype(np.int64)
 
@@ -25,9 +27,10 @@ def _observed(data: Counts, starts: ArrayLike) -> Integers:
 def _pool(data: Counts, model: Model) -> pd.DataFrame:
     # Cells may begin at any small count, and on a grid beyond, so the cost is bounded.
     sampled = data.values[:: 1 + data.values.size // 1000]
-    grid = np.concatenate([np.arange(1000), np.geomspace(1000, 2**53, 2000).round(), sampled])
-    grid = np.unique(grid)
-    expected = data.n * model.cell_probabilities(grid)
+    steps = np.append(np.arange(1000), np.geomspace(1000, 2**53, 2000).round())
+    grid = np.concatenate([data.minimum + steps, sampled, data.bands[:, 0]])
+    grid = np.unique(data.cell_of(grid)[0])
+    expected = data.n * model.cell_probabilities(grid, data.minimum)
     beyond = np.cumsum(expected[::-1])[::-1]
     chosen, held = [0], 0.0
     for i in range(grid.size):
@@ -52,30 +55,43 @@ def pooled_cells(data: Data, model: str = "tgd") -> pd.DataFrame:
     """Return the cells of a model's chi-square test.
 
     Counts are pooled from the left until a cell expects five observations, and the last
-    cell holds the whole tail. The columns are ``first``, ``last``, ``observed`` and
-    ``expected``.
+    cell holds the whole tail. No class is split. The columns are ``first``, ``last``,
+    ``observed`` and ``expected``.
     """
-    counts = fittable(data)
+    counts = fittable(data, parameters=1)
     return _pool(counts, fit_model(counts, model))
+
+
+def _starts_to_show(data: Counts) -> Integers:
+    """Divide the counts into at most 31 runs of equally many classes."""
+    cells = data.in_cells()
+    bulk = cells.upper[np.searchsorted(np.cumsum(cells.frequencies), 0.98 * cells.n)]
+    top = min(cells.values[-1], max(bulk + 1, cells.minimum + 12))
+    # Number the classes from 0, so that a band counts as one however wide it is.
+    first, last = cells.bands[cells.bands[:, 1] < top].T
+    skipped = np.append(0, np.cumsum(last - first))
+    total = int(top - cells.minimum - skipped[-1])
+    width = max(1, math.ceil(total / 30))
+    numbers = np.arange(0, total + width, width)
+    bands_before = np.searchsorted(first - cells.minimum - skipped[:-1], numbers)
+    return np.unique(cells.cell_of(cells.minimum + numbers + skipped[bands_before])[0])
 
 
 def expected_frequencies(data: Data, models: Sequence[str] = ("tgd",)) -> pd.DataFrame:
     """Return the ``observed`` frequencies, and a column of expected ones for each model.
 
-    There are at most 31 cells of equal width. The last holds the tail, from where the
-    sample thins out, so every column sums to n.
+    There are at most 31 cells, each of equally many counts, or classes if the table has
+    them. The last holds the tail, from where the sample thins out, so every column sums
+    to n.
     """
-    counts = fittable(data)
-    bulk = counts.values[np.searchsorted(np.cumsum(counts.frequencies), 0.98 * counts.n)]
-    top = int(min(counts.values[-1], max(bulk + 1, 12)))
-    width = -(-top // 30)
-    starts = np.arange(0, top + width, width)
-    labels = [f"{a}-{a + width - 1}" if width > 1 else str(a) for a in starts[:-1]]
+    counts = fittable(data, parameters=1)
+    starts = _starts_to_show(counts)
     table = {"observed": _observed(counts, starts)} | {
-        name: counts.n * fit_model(counts, name).cell_probabilities(starts)
+        name: counts.n * fit_model(counts, name).cell_probabilities(starts, counts.minimum)
         for name in ([models] if isinstance(models, str) else models)
     }
-    return pd.DataFrame(table, index=pd.Index([*labels, f"{starts[-1]}+"], name="count"))
+    labels = map(class_label, starts, np.append(starts[1:] - 1, np.inf))
+    return pd.DataFrame(table, index=pd.Index(list(labels), name="count"))
 
 
 def _row(data: Counts, name: str) -> dict[str, Any]:
@@ -83,8 +99,7 @@ def _row(data: Counts, name: str) -> dict[str, Any]:
         model = fit_model(data, name)
     except NotFittedError as reason:
         return {"parameters": {}, "k": 2, "note": f"not fitted: {reason}"}
-    (y, f), k = data._table, len(model.parameters)
-    loglik, cells = float(f @ model.logpmf(y)), _pool(data, model)
+    k, loglik, cells = len(model.parameters), model.loglik(data), _pool(data, model)
     row = {
         "parameters": model.parameters,
         "k": k,
@@ -106,7 +121,7 @@ def compare(data: Data) -> pd.DataFrame:
     Parameters
     ----------
     data : Counts or array_like
-        A frequency table, or raw counts.
+        A frequency table, which may have classes or a minimum, or raw counts.
 
     Returns
     -------
@@ -122,7 +137,7 @@ def compare(data: Data) -> pd.DataFrame:
     >>> compare(datasets.load("horse_kicks")).index[0]
     'poisson'
     """
-    counts = fittable(data)
+    counts = fittable(data, parameters=1)
     rows = [_row(counts, name) for name in LABELS]
     table = pd.DataFrame(rows, index=pd.Index(list(LABELS), name="model"), columns=_COLUMNS)
     table["delta_aic"] = table.aic - table.aic.min()

@@ -138,17 +138,17 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
         q, alpha = floats(*self._parse_args(*args)[0])
         if not self._argcheck(q, alpha):
             return np.nan
-        first = 0.0 if lb is None else max(np.ceil(lb - loc), 0)
-        last = np.inf if ub is None else np.floor(ub - loc)
-        scale = -1 / np.log(q * q if alpha == 1 else q)  # the tail shrinks e-fold in so many counts
+        first = 0.0 if lb is None else float(max(np.ceil(lb - loc), 0))
+        last = math.inf if ub is None else float(np.floor(ub - loc))
+        scale = -1 / math.log(q) / (2 if alpha == 1 else 1)  # counts in which the tail falls e-fold
         if min(40 * scale, last - first) > _MOST_TERMS:
             raise ValueError(f"q = {q} is too near 1 to sum over; use mean, moment or pgf")
-        dtype = int if last - first <= chunksize else float  # as SciPy gives them to func
-        end = np.floor(np.minimum(last, first + np.minimum(700 * scale, _MOST_TERMS))) + 1
+        dtype = "int64" if last - first <= chunksize else "float64"  # as SciPy gives them to func
+        end = math.floor(min(last, first + 700 * scale, first + _MOST_TERMS)) + 1
         block = min(math.ceil(20 * scale), 1 << 18)
         log_reach = self._logsf(first - 1, q, alpha)  # dividing by it averts underflow
         total = size = mass = np.float64(0)
-        for start in np.arange(first, end, block):
+        for start in range(int(first), end, block):
             y = np.arange(start, min(start + block, end), dtype=dtype)
             weights = np.exp(self._logpmf(y, q, alpha) - log_reach)
             terms = weights * (y + loc if func is None else func(y + loc))

@@ -8,30 +8,29 @@
 ``geometric``           ``q``
 ``poisson``             ``mean``
 ======================  ==================================================================
+
+Every model has the same likelihood: the probability of each class, given that the count
+reached the table's minimum. The parameters describe the counts before any were grouped
+or lost. For exact counts with no minimum the likelihood equations are solved directly.
+Otherwise a rival is fitted by a Nelder-Mead search, which is local.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
-from . import _checks, _com_poisson, mle
-from ._com_poisson import NotFittedError
+from . import _checks, _com_poisson, _formulas, _laws, mle, style
+from ._laws import NotFittedError
 from ._types import Floats
-from .counts import Counts, Data, fittable
+from .counts import Counts, Data, as_counts, fittable, free_shares
 
 __all__ = ["Model", "NotFittedError", "fit_model"]
 
-LABELS = {
-    "tgd": "TGD",
-    "negative_binomial": "negative binomial",
-    "com_poisson": "COM-Poisson",
-    "zdggd": "ZDGGD",
-    "geometric": "geometric",
-    "poisson": "Poisson",
-}
+_EDGE = 1e-9  # a search that comes this near a limit of its family takes the limit
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Model:
     Attributes
     ----------
     parameters : dict
-        The estimates, by name.
+        The estimates, by name; NaN for one that the data cannot identify.
     logpmf, sf : callable
         log P(Y = y) and P(Y > y), for a 1-D float array of counts.
     note : str
@@ -53,103 +52,192 @@ class Model:
     sf: Callable[[Floats], Floats] = field(repr=False)
     note: str = ""
 
-    def cell_probabilities(self, starts: ArrayLike) -> Floats:
-        """Return the mass of cells that begin at these counts; the last holds the tail."""
-        first = np.asarray(starts, dtype=float)
-        at_least = np.where(first > 0, self.sf(np.maximum(first - 1, 0)), 1.0)
+    def loglik(self, data: Data) -> float:
+        """Return the log-likelihood of a sample."""
+        return _laws.loglik(self, as_counts(data))
+
+    def cell_probabilities(self, starts: ArrayLike, minimum: int = 0) -> Floats:
+        """Return the mass of cells that begin at these counts, given that Y >= minimum.
+
+        The last cell holds the tail.
+        """
+        first, log_reach = np.asarray(starts, dtype=float), _laws.log_reach(self, minimum)
+        if log_reach > -10:
+            at_least = _laws.at_least(self, first) / np.exp(log_reach)
+        else:  # slower, but the tails may be too small to divide
+            at_least = np.exp(_laws.log_mass(self, first, first + np.inf) - log_reach)
         return np.maximum(-np.diff(at_least, append=0), 0)
+
+
+def _model(law: _laws.Law, parameters: dict[str, float], note: str = "") -> Model:
+    return Model({name: float(x) for name, x in parameters.items()}, law.logpmf, law.sf, note)
+
+
+def _is_complete(data: Counts) -> bool:
+    return data.is_exact and data.minimum == 0
+
+
+def _rough_moments(data: Counts) -> tuple[float, float]:
+    """Return a mean and a variance from which to start a search."""
+    width = np.where(np.isinf(data.upper), 0, data.upper - data.values)
+    middle = data.values + width / 2
+    mean = np.average(middle, weights=data.frequencies)
+    return mean, np.average((middle - mean) ** 2 + width**2 / 12, weights=data.frequencies)
 
 
 def _tgd(data: Counts) -> Model:
     result = mle.fit_mle(data)
+    point = {"q": result.q, "alpha": result.alpha}
     note = f"on the boundary alpha = {result.alpha:g}" if result.at_boundary else ""
-    law = result.distribution
-    return Model({"q": result.q, "alpha": result.alpha}, law.logpmf, law.sf, note)
+    return Model(point, partial(_formulas.logpmf, **point), partial(_formulas.sf, **point), note)
+
+
+def _by_mean(data: Counts, family: Callable[[float], Model]) -> Model:
+    """Fit a family whose one parameter is its mean."""
+    if _is_complete(data):
+        return family(data.mean)
+    start = np.log(_rough_moments(data)[0] - data.minimum)
+    return _laws.climb(data, lambda level: family(np.exp(level)), start)
 
 
 def _poisson(data: Counts) -> Model:
-    law = stats.poisson(data.mean)
-    return Model({"mean": data.mean}, law.logpmf, law.sf)
+    return _by_mean(data, lambda mean: _model(_laws.Poisson(mean), {"mean": mean}))
 
 
 def _geometric(data: Counts) -> Model:
-    log_p, log_q = -np.log1p(data.mean), -np.log1p(1 / data.mean)  # accurate at either extreme
-    return Model(
-        {"q": data.mean / (1 + data.mean)},
-        lambda k: log_p + k * log_q,
-        lambda k: np.exp((k + 1) * log_q),
-    )
+    def family(mean: float) -> Model:
+        log_q = -np.log1p(1 / mean)  # accurate at either extreme
+        return _model(_laws.Hurdle(log_q, log_q), {"q": mean / (1 + mean)})
+
+    return _by_mean(data, family)
 
 
-def _negative_binomial(data: Counts) -> Model:
-    (y, f), mean = data._table, data.mean
+def _size_of_exact_counts(data: Counts) -> float:
+    """Solve the negative binomial's likelihood equation for its size."""
+    y, f, mean = data.values.astype(float), data.frequencies, data.mean
     excess = f @ (y - mean) ** 2 / data.n - mean
     if excess <= 1e-9 * mean:
-        note = (
-            "on the boundary: the variance does not exceed the mean, so this is the Poisson limit"
-        )
-        return replace(_poisson(data), parameters={"size": np.inf, "mean": mean}, note=note)
+        return np.inf
 
-    # Near the Poisson limit, gamma functions of size + y and of size nearly cancel.
-    # Stirling's series gives their difference directly.
     def score(log_size: float) -> float:
         r = np.exp(log_size)
         if r < 200:
             return float(f @ (special.digamma(r + y) - special.digamma(r) - np.log1p(mean / r)))
+        # Stirling's series, since the digammas nearly cancel.
         z, end = (y - mean) / (r + mean), r + y
         bend = np.where(abs(z) < 1e-4, z * z * (z / 3 - 0.5 - z * z / 4), np.log1p(z) - z)
         series = y / (2 * r * end) + y * (r + end) / (12 * (r * end) ** 2)
         return float(f @ (bend + series + (end**-4 - r**-4) / 120))
 
-    size = float(np.exp(optimize.brentq(score, -60, np.log(mean**2 / excess) + 25, xtol=1e-12)))
+    return float(np.exp(optimize.brentq(score, -60, np.log(mean**2 / excess) + 25, xtol=1e-12)))
 
-    def logpmf(k: Floats) -> Floats:
-        end = size + k
-        if size < 200:
-            log_choose = -special.betaln(size, k + 1) - np.log(end)
-            return np.asarray(log_choose - k * np.log1p(size / mean) - size * np.log1p(mean / size))
-        rising = (end - 0.5) * np.log1p(k / size) - k - k / (12 * size * end)
-        rising -= (end**-3 - size**-3) / 360
-        poisson_part = k * np.log(mean) - special.gammaln(k + 1)
-        return np.asarray(rising + poisson_part - end * np.log1p(mean / size))
 
-    return Model(
-        {"size": size, "mean": mean},
-        logpmf,
-        lambda k: special.betainc(k + 1, size, mean / (size + mean)),
-    )
+def _negative_binomial_at(size: float, mean: float, cause: str = "") -> Model:
+    if size == np.inf:
+        note = f"on the boundary: {cause}, so this is the Poisson limit"
+        return _model(_laws.Poisson(mean), {"size": size, "mean": mean}, note)
+    return _model(_laws.NegativeBinomial(size, mean), {"size": size, "mean": mean})
+
+
+def _negative_binomial(data: Counts) -> Model:
+    if _is_complete(data):
+        size = _size_of_exact_counts(data)
+        return _negative_binomial_at(size, data.mean, "the variance does not exceed the mean")
+    mean, variance = _rough_moments(data)
+    rough_size = mean**2 / max(variance - mean, mean / 2)
+
+    # The size runs from 0 to infinity in a quarter turn, and mean * (1 + 1 / size) stays
+    # finite at both ends. So the search reaches either limit as it would any other point.
+    def family(level: float, angle: float) -> Model | None:
+        ratio, scale = np.tan(angle) ** 2, np.exp(level)
+        if ratio > 1 / _EDGE:
+            return _negative_binomial_at(np.inf, scale, "the likelihood rises with the size")
+        if ratio > _EDGE:
+            size = rough_size * ratio
+            return _negative_binomial_at(size, scale * size / (1 + size))
+        if data.minimum == 0:
+            return None  # as the size falls to 0, zeros take all the mass
+        law = _laws.WithoutZero(_laws.NegativeBinomial(1e-20, 1e-20 * scale))
+        note = "on the boundary size = 0, which is the logarithmic law: P(y) falls as p^y / y"
+        return _model(law, {"size": 0, "p": scale / (1 + scale)}, note)
+
+    return _laws.climb(data, family, np.log(mean + mean / rough_size), np.pi / 4)
+
+
+def _com_at(law: _com_poisson.Solution) -> Model:
+    if law.log_lambda > 700:  # lambda itself would overflow
+        return _model(law, {"log_lambda": law.log_lambda, "nu": law.nu})
+    return _model(law, {"lambda": np.exp(law.log_lambda), "nu": law.nu})
 
 
 def _com(data: Counts) -> Model:
-    if _com_poisson.is_geometric(data):
-        parameters = {"lambda": data.mean / (1 + data.mean), "nu": 0.0}
-        note = "on the boundary nu = 0, which is the geometric"
-        return replace(_geometric(data), parameters=parameters, note=note)
-    law = _com_poisson.maximise(data)
-    if law.log_lambda > 700:  # lambda itself would overflow
-        return Model({"log_lambda": law.log_lambda, "nu": law.nu}, law.logpmf, law.sf)
-    return Model({"lambda": float(np.exp(law.log_lambda)), "nu": float(law.nu)}, law.logpmf, law.sf)
+    geometric = _geometric(data)
+    parameters = {"lambda": geometric.parameters["q"], "nu": 0.0}
+    limit = _model(geometric, parameters, "on the boundary nu = 0, which is the geometric")
+    if _is_complete(data) and _com_poisson.is_geometric(data):
+        return limit
+    if data.values[-1] - data.upper.min() <= 1:
+        raise NotFittedError(
+            "with one value, or two adjacent ones, the likelihood rises for ever as nu grows"
+            if data.is_exact
+            else "two adjacent values reach every class, so the likelihood rises for ever with nu"
+        )
+    if _is_complete(data):
+        return _com_at(_com_poisson.maximise(data))
+    mean, variance = _rough_moments(data)
+    spread = np.sqrt(variance)
+
+    def family(slope: float, root: float) -> Model | None:
+        nu = root**2 * mean / variance
+        law = _com_poisson.normalise(mean, np.sinh(slope) / spread, nu, 8 * spread + 10)
+        if law is None and (slope, root) == (0, 1):
+            raise NotFittedError(_com_poisson.TOO_LONG)
+        return None if law is None else _com_at(law)
+
+    best = _laws.climb(data, family, 0, 1)
+    if best.sf(np.array([mean + _com_poisson.MAX_TERMS / 4])) > 0:  # the limit may have stopped it
+        raise NotFittedError(_com_poisson.TOO_LONG)
+    return best if best.parameters["nu"] > _EDGE * mean / variance else limit
+
+
+def _zdggd_at(log_positive: float, log_q: float, cause: str) -> Model:
+    parameters = {"q": np.exp(log_q), "alpha": log_positive / log_q - 1}
+    note = f"on the boundary alpha = -1: {cause}" if log_positive == 0 else ""
+    return _model(_laws.Hurdle(log_positive, log_q), parameters, note)
 
 
 def _zdggd(data: Counts) -> Model:
-    # The zeros fix P(Y > 0) = q^(alpha + 1), and the rest are geometric from 1.
+    if data.minimum:
+        geometric = _geometric(data)
+        note = "alpha sets only the share of zeros, which go unseen, so this is the geometric"
+        return replace(geometric, parameters=geometric.parameters | {"alpha": np.nan}, note=note)
     if data.values[-1] == 1:
-        raise NotFittedError("with no count above 1, the likelihood rises for ever as q falls to 0")
-    positive = float(data.frequencies[data.values > 0].sum()) / data.n
-    tail = stats.geom(positive / data.mean)
-    log_q = np.log1p(-positive / data.mean)
-    log_zero = np.log1p(-positive) if positive < 1 else -np.inf
-    return Model(
-        {"q": float(np.exp(log_q)), "alpha": float(np.log(positive) / log_q - 1)},
-        lambda k: np.where(k == 0, log_zero, np.log(positive) + tail.logpmf(k)),
-        lambda k: positive * tail.sf(k),
-        "on the boundary alpha = -1: the sample has no zeros" if positive == 1 else "",
-    )
+        sure = "" if data.is_exact else " for certain"
+        raise NotFittedError(
+            f"with no count above 1{sure}, the likelihood rises for ever as q falls to 0"
+        )
+    if data.is_exact:  # the zeros fix P(Y > 0), and the rest are geometric from 1
+        positive = float(data.frequencies[data.values > 0].sum()) / data.n
+        return _zdggd_at(
+            np.log(positive), np.log1p(-positive / data.mean), "the sample has no zeros"
+        )
+
+    def family(level: float, root: float) -> Model:
+        log_positive = 0 if root**2 < _EDGE else -(root**2)
+        return _zdggd_at(log_positive, -np.log1p(np.exp(-level)), "the fit expects no zeros")
+
+    return _laws.climb(data, family, np.log(_rough_moments(data)[0]), 0.5)
 
 
-_FITTERS = dict(
-    zip(LABELS, (_tgd, _negative_binomial, _com, _zdggd, _geometric, _poisson), strict=True)
-)
+_FITTERS = {
+    "tgd": _tgd,
+    "negative_binomial": _negative_binomial,
+    "com_poisson": _com,
+    "zdggd": _zdggd,
+    "geometric": _geometric,
+    "poisson": _poisson,
+}
+LABELS = {name: style.MODELS[name] for name in _FITTERS}
 
 
 def fit_model(data: Data, name: str) -> Model:
@@ -158,8 +246,12 @@ def fit_model(data: Data, name: str) -> Model:
     Raises
     ------
     NotFittedError
-        If the likelihood has no maximum, or the COM-Poisson's normalising sum would
-        need over 2**20 terms to reach a relative error of 1e-16.
+        If the table has too few classes for this model, the likelihood has no maximum,
+        or the COM-Poisson's normalising sum would need over 2**20 terms to reach a
+        relative error of 1e-16.
     """
     _checks.one_of(name, _FITTERS, "the model")
-    return _FITTERS[name](fittable(data))
+    counts = fittable(data, parameters=1)
+    if name not in ("geometric", "poisson") and free_shares(counts) < 2:
+        raise NotFittedError("too few classes to identify the model: 2 parameters need 3 classes")
+    return _FITTERS[name](counts)

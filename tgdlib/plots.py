@@ -10,19 +10,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from . import _checks, likelihood
+from . import _checks, likelihood, style
 from ._types import Floats
 from .comparison import expected_frequencies
 from .counts import Counts, Data, fittable
 from .mle import fit_mle
-from .models import LABELS
+from .style import COLOURS as COLOURS
+from .style import GREY as GREY
+from .style import MARKERS as MARKERS
 
 __all__ = ["fitted", "likelihood_surface", "profile", "rootogram", "use_style"]
-
-# Okabe and Ito's palette, which stays distinct under the common colour blindnesses.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-MARKERS = ("o", "s", "^", "D", "v", "P")
-GREY = "#C4C4C4"
 
 
 def use_style() -> None:
@@ -46,10 +43,11 @@ def _label_cells(ax: Axes, labels: Sequence[str]) -> None:
     ax.set_xlabel("count")
 
 
-def _curve(ax: Axes, heights: Floats, label: str, **style: Any) -> None:
+def _curve(ax: Axes, heights: Floats, model: str) -> None:
     """Join a model's cells, except the last: a whole tail does not lie on the curve."""
-    ax.plot(heights[:-1], label=label, **style)
-    ax.plot(heights.size - 1, heights[-1], **style)
+    look = style.line(model)
+    ax.plot(heights[:-1], **look)
+    ax.plot(heights.size - 1, heights[-1], **look | {"label": None})
 
 
 def fitted(
@@ -59,8 +57,8 @@ def fitted(
     table, ax = expected_frequencies(data, models), _axes(ax)
     x = np.arange(len(table))
     ax.bar(x, table["observed"], color=GREY, label="observed")
-    for name, colour, marker in zip(table.columns[1:], COLOURS, MARKERS, strict=False):
-        _curve(ax, table[name].to_numpy(), LABELS[name], marker=marker, color=colour)
+    for name in table.columns[1:]:
+        _curve(ax, table[name].to_numpy(), name)
     _label_cells(ax, table.index.tolist())
     ax.set_ylabel("frequency")
     ax.legend()
@@ -78,7 +76,7 @@ def rootogram(data: Data, model: str = "tgd", ax: Axes | None = None) -> Axes:
     ax.use_sticky_edges = False  # leave a margin below the lowest bar
     ax.axhspan(-1, 1, color=COLOURS[5], alpha=0.2, linewidth=0)
     ax.bar(x, observed, bottom=expected - observed, color=GREY, label="observed")
-    _curve(ax, expected, LABELS[model], marker="o", color=COLOURS[0])
+    _curve(ax, expected, model)
     ax.axhline(0, color="black", linewidth=0.8)
     _label_cells(ax, table.index.tolist())
     ax.set_ylabel("square root of frequency")

@@ -2,7 +2,9 @@
 
 import math
 import textwrap
+from collections.abc import Mapping, Sized
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,11 +15,13 @@ from ._types import Seed
 from .comparison import compare, expected_frequencies
 from .counts import Counts, Data, fittable
 from .hypothesis_tests import GeometricTest, geometric_test
+from .influence import LargestCount, Verdict, largest_count
 from .mle import fit_mle
-from .models import LABELS
+from .models import LABELS, fit_model
 from .results import Fit
 
 _BOOTSTRAP_CELLS = 50_000_000  # a few seconds of fitting
+_MANY_MISSING = 4  # where so many are expected, none turns up in under 2% of samples
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -47,9 +51,34 @@ class Analysis:
     models: pd.DataFrame
     frequencies: pd.DataFrame
 
+    @cached_property
+    def largest(self) -> LargestCount:
+        """What `largest_count` finds: whether the verdict rests on one count."""
+        return largest_count(self.data)
+
     @property
     def conclusions(self) -> list[str]:
-        """What the results mean, in sentences."""
+        """What the results mean, in sentences. Doubts about the data come first."""
+        doubts = [doubt for doubt in (self._on_missing_counts(), self.largest.warning) if doubt]
+        return doubts + self._on_models() + self._on_alpha()
+
+    def _on_missing_counts(self) -> str:
+        data, smallest = self.data, self.data.values[0]
+        if smallest == data.minimum:
+            return ""
+        # ZDGGD has a parameter for the zeros alone, so it never misses them.
+        best = self.models.index.drop("zdggd")[0]
+        shares = fit_model(data, best).cell_probabilities([data.minimum, smallest], data.minimum)
+        if (expected := data.n * shares[0]) < _MANY_MISSING:
+            return ""
+        missing = "zeros" if smallest == 1 else f"counts below {smallest}"
+        return (
+            f"There are no {missing}, where the {LABELS[best]} fit expects {expected:.0f}. If they "
+            "could not have been recorded, these results mislead: give the data "
+            f"minimum={smallest} (--minimum {smallest} on the command line)."
+        )
+
+    def _on_models(self) -> list[str]:
         behind, pvalue = self.models["delta_aic"], self.models["pvalue"]["tgd"]
         best = LABELS[behind.index[0]]
         close = ", ".join(LABELS[name] for name in behind.index[behind < 2] if name != "tgd")
@@ -61,11 +90,17 @@ class Analysis:
             said = [f"TGD has the best AIC, by {behind.iloc[1]:.1f} units."]
 
         fits = self.models["pvalue"] >= 0.05
-        for name in [name for name in ("geometric", "poisson") if behind[name] < 2 and fits[name]]:
-            said.append(f"The {LABELS[name]} has one parameter fewer and fits, so it will do.")
+        for name in "geometric", "poisson":
+            if behind[name] < 2 and fits[name]:
+                said.append(f"The {LABELS[name]} has one parameter fewer and fits, so it will do.")
 
         if math.isnan(pvalue):
-            said.append("The sample is too small or too concentrated to test how well TGD fits.")
+            cause = (
+                "is too small or too concentrated"
+                if self.data.is_exact
+                else "has too few well-filled classes"
+            )
+            said.append(f"The sample {cause} to test how well TGD fits.")
         elif pvalue < 0.05:
             said.append(
                 f"TGD does not fit these data (chi-square p = {pvalue:.2g}), so its intervals and "
@@ -75,7 +110,10 @@ class Analysis:
                 said.append("No rival passes the chi-square test either.")
         else:
             said.append(f"The chi-square test finds no lack of fit in TGD (p = {pvalue:.2g}).")
+        return said
 
+    def _on_alpha(self) -> list[str]:
+        said = []
         if self.test.pvalue > 0.05:
             said.append(
                 "The test does not reject the geometric distribution at the 5% level. "
@@ -104,12 +142,14 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the analysis as data that strict JSON can hold; NaN and inf become None."""
-        fit = self.fit
+        data, fit, largest = self.data, self.fit, self.largest
+        description = data.describe().to_dict() | {"n": data.n, "minimum": data.minimum}
+        if not math.isnan(description["max"]):
+            description["max"] = data.values[-1]  # a whole number
         names = ("q", "alpha", "loglik", "aic", "bic", "converged", "at_boundary", "notes")
         summary = {
-            "source": self.data.source,
-            "description": self.data.describe().to_dict()
-            | {"n": self.data.n, "max": self.data.values[-1]},
+            "source": data.source,
+            "description": description,
             "fit": {name: getattr(fit, name) for name in names}
             | {"se_q": fit.se[0], "se_alpha": fit.se[1]}
             | {"local_maxima": [point._asdict() for point in fit.local_maxima]},
@@ -117,30 +157,28 @@ class Analysis:
             "test": asdict(self.test),
             "models": self.models.reset_index().to_dict("records"),
             "frequencies": self.frequencies.reset_index().to_dict("records"),
+            "largest_count": asdict(largest)
+            | {"reasons": largest.reasons, "warning": largest.warning},
             "conclusions": self.conclusions,
         }
         return {key: _plain(value) for key, value in summary.items()}
 
     def __repr__(self) -> str:
-        data, models = self.data, self.models
+        models = self.models
         table = models[["loglik", "aic", "delta_aic", "bic", "chi2", "df", "pvalue"]].to_string(
-            float_format="{:.2f}".format, na_rep="-", index_names=False,
+            float_format=lambda x: f"{x:.2f}" if abs(x) < 1e6 else f"{x:.3e}",
             formatters={"df": "{:.0f}".format, "pvalue": "{:.2g}".format},
-        )  # fmt: skip
+            na_rep="-",
+            index_names=False,
+        )
         cells = self.frequencies.rename(columns={"tgd": "expected"})
         miss = np.sqrt(cells["observed"]) - np.sqrt(cells["expected"])
-        cells["miss"] = [
-            ("+" * min(k, 20) + "-" * min(-k, 20)).ljust(20) for k in (4 * miss).round().astype(int)
-        ]
+        cells["miss"] = [_marks(round(4 * gap)) for gap in miss]
         sections = {
-            "Data": [
-                data.source,
-                f"n = {data.n}, mean {data.mean:.4g}, variance {data.variance:.4g}, dispersion "
-                f"{data.dispersion:.4g}, {data.zero_fraction:.1%} zeros, max {data.values[-1]}",
-            ],
+            "Data": [self.data.source, _describe(self.data)],
             "Fit": [repr(self.fit)],
             "95% profile-likelihood sets": [
-                f"{name}: " + " and ".join(f"[{a:.6g}, {b:.6g}]" for a, b in rows.to_numpy())
+                f"{name}: " + " and ".join(_interval(a, b) for a, b in rows.to_numpy())
                 for name, rows in self.intervals.groupby(level=0, sort=False)
             ],
             "Is the geometric enough?": [repr(self.test)],
@@ -162,11 +200,43 @@ class Analysis:
         )
 
 
+def _describe(data: Counts) -> str:
+    """Summarise a sample, leaving out what its classes do not show."""
+    parts = [f"n = {data.n}"]
+    if data.is_exact:
+        parts += [
+            f"{name} {getattr(data, name):.4g}" for name in ("mean", "variance", "dispersion")
+        ]
+    else:
+        parts.append("in classes that leave the mean and variance unknown")
+    if data.minimum:
+        parts.append(f"counts below {data.minimum} unseen")
+    elif not math.isnan(data.zero_fraction):
+        parts.append(f"{data.zero_fraction:.1%} zeros")
+    if not math.isnan(data.describe()["max"]):
+        parts.append(f"max {data.values[-1]}")
+    return ", ".join(parts)
+
+
+def _interval(low: float, high: float) -> str:
+    """Write an interval with enough digits to show its width."""
+    width = max((high - low) / max(abs(low), abs(high), 1e-300), 1e-14)
+    digits = max(6, 2 - math.floor(math.log10(width)))
+    return f"[{low:.{digits}g}, {high:.{digits}g}]"
+
+
+def _marks(count: int) -> str:
+    sign = "+" if count > 0 else "-"
+    return (sign * min(abs(count), 20)).ljust(20)
+
+
 def _wrap(line: str) -> str:
     return textwrap.fill(line.rstrip(), 88, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Verdict):
+        value = value._asdict()
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -175,13 +245,24 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _side_by_side(first: Any, second: Any) -> bool:
+    return isinstance(first, Sized) and np.shape(second) == (len(first),)
+
+
 def analyse(data: Data, rng: Seed = None) -> Analysis:
     """Describe a sample, fit TGD, test alpha = 0, compare rivals and say what it all means.
 
     The test is the bootstrap likelihood-ratio test, with 9999, 999 or 199 replications
     as a few seconds allow. For a sample too long and spread out even for that, it is
-    the score test. ``rng`` seeds the bootstrap.
+    the score test. ``rng`` seeds the bootstrap. The conclusions name the largest count if
+    `largest_count` finds a reason to, and suggest a ``minimum`` if the smallest counts are
+    missing where four or more are expected.
     """
+    if not isinstance(data, Counts | Mapping) and _side_by_side(data, rng):
+        raise ValueError(
+            "the second argument is the bootstrap's seed, but looks like frequencies; "
+            "use analyse(Counts(values, frequencies))"
+        )
     counts = fittable(data)
     cost = cells_per_sample(counts.mean / (1 + counts.mean), counts.n)
     affordable = [total for total in (9999, 999, 199) if total * cost <= _BOOTSTRAP_CELLS]

@@ -1,0 +1,151 @@
+"""The rivals' distributions, and the likelihood of a table of classes under any of them."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from scipy import optimize, special
+
+from ._types import Floats
+from .counts import Counts
+
+_SMALL = 1e-7  # a difference of two tails is right to 1e-16, so a smaller mass is summed
+# Distances from an end of a class: every one at first, then 2% apart.
+_STEPS = np.unique(np.append(np.arange(500), np.geomspace(500, 2**53, 1500).round()))
+
+
+class NotFittedError(ValueError):
+    """A model's likelihood has no maximum that can be computed."""
+
+
+class Law(Protocol):
+    """A distribution on the counts, given by log P(Y = y) and P(Y > y)."""
+
+    @property
+    def logpmf(self) -> Callable[[Floats], Floats]: ...
+
+    @property
+    def sf(self) -> Callable[[Floats], Floats]: ...
+
+
+AnyLaw = TypeVar("AnyLaw", bound=Law)
+
+
+class Poisson(NamedTuple):
+    """The Poisson law."""
+
+    mean: float
+
+    def logpmf(self, y: Floats) -> Floats:
+        return y * np.log(self.mean) - special.gammaln(y + 1) - self.mean
+
+    def sf(self, y: Floats) -> Floats:
+        return special.pdtrc(y, self.mean)
+
+
+class Hurdle(NamedTuple):
+    """ZDGGD, which is geometric from 1 upwards; the geometric if P(Y > 0) is q."""
+
+    log_positive: float
+    log_q: float
+
+    @np.errstate(divide="ignore")
+    def logpmf(self, y: Floats) -> Floats:
+        above = self.log_positive + np.log(-np.expm1(self.log_q)) + (y - 1) * self.log_q
+        return np.where(y == 0, np.log(-np.expm1(self.log_positive)), above)
+
+    def sf(self, y: Floats) -> Floats:
+        return np.exp(self.log_positive + y * self.log_q)
+
+
+class NegativeBinomial(NamedTuple):
+    """The negative binomial law, with variance mean + mean^2 / size."""
+
+    size: float
+    mean: float
+
+    def logpmf(self, y: Floats) -> Floats:
+        size, mean = self
+        end = size + y
+        if size < 200:
+            log_choose = -special.betaln(size, y + 1) - np.log(end)
+            return log_choose - y * np.log1p(size / mean) - size * np.log1p(mean / size)
+        # Near the Poisson limit, gamma functions of size + y and of size nearly cancel.
+        # Stirling's series gives their difference directly.
+        rising = (end - 0.5) * np.log1p(y / size) - y - y / (12 * size * end)
+        rising -= (end**-3 - size**-3) / 360
+        return rising + y * np.log(mean) - special.gammaln(y + 1) - end * np.log1p(mean / size)
+
+    def sf(self, y: Floats) -> Floats:
+        size, mean = self
+        if mean > 1000 * size:  # the other form's argument would be rounded towards 1
+            return special.betaincc(size, y + 1, size / (size + mean))
+        return special.betainc(y + 1, size, mean / (size + mean))
+
+
+class WithoutZero(NamedTuple):
+    """Another law, given that the count is positive."""
+
+    law: Law
+
+    def logpmf(self, y: Floats) -> Floats:
+        return np.where(y == 0, -np.inf, self.law.logpmf(y) - np.log(self.law.sf(np.zeros(1))))
+
+    def sf(self, y: Floats) -> Floats:
+        return self.law.sf(y) / self.law.sf(np.zeros(1))
+
+
+def at_least(law: Law, y: Floats) -> Floats:
+    """Return P(Y >= y)."""
+    return np.where(y > 0, law.sf(np.maximum(y - 1, 0)), 1.0)
+
+
+def log_mass(law: Law, first: Floats, last: Floats) -> Floats:
+    """Return log P(first <= Y <= last) for each class; ``last`` may be inf."""
+    result, wide = law.logpmf(first), np.flatnonzero(last > first)
+    if not wide.size:
+        return result
+    beyond = law.sf(np.minimum(last[wide], 2.0**62))
+    mass = at_least(law, first[wide]) - np.where(np.isinf(last[wide]), 0, beyond)
+    result[wide] = np.log(np.maximum(mass, _SMALL))
+    for i in wide[mass < _SMALL]:
+        # So light a class has its mass near an end, or spread evenly.
+        steps = _STEPS[last[i] - first[i] >= _STEPS]
+        y = first[i] + steps if np.isinf(last[i]) else np.union1d(first[i] + steps, last[i] - steps)
+        result[i] = np.logaddexp.reduce(law.logpmf(y) + np.log(np.gradient(y)))
+    return result
+
+
+def log_reach(law: Law, minimum: float) -> float:
+    """Return log P(Y >= minimum)."""
+    return log_mass(law, np.array([float(minimum)]), np.array([np.inf])).item() if minimum else 0.0
+
+
+def loglik(law: Law, data: Counts) -> float:
+    """Return the log-likelihood of a table, given that each count reached its minimum."""
+    masses = log_mass(law, data.values.astype(float), data.upper)
+    return float(data.frequencies @ (masses - log_reach(law, data.minimum)))
+
+
+def climb(data: Counts, family: Callable[..., AnyLaw | None], *start: float) -> AnyLaw:
+    """Return the most likely member of a family of laws, searching from these arguments.
+
+    The first argument is on a log scale, and sets how large the counts are. The family
+    returns None where it has no member.
+    """
+
+    @np.errstate(all="ignore")
+    def depth(point: Floats) -> float:
+        law = family(*point) if abs(point[0]) < 60 else None
+        height = np.nan if law is None else loglik(law, data)
+        return -height if np.isfinite(height) else np.finfo(float).max
+
+    simplex = np.vstack([start, start + 0.3 * np.eye(len(start))])
+    options = {"initial_simplex": simplex, "xatol": 1e-8, "fatol": np.inf, "maxfev": 2000}
+    result = optimize.minimize(depth, start, method="Nelder-Mead", options=options)
+    if result.x[0] > 31:
+        raise NotFittedError("the likelihood still rises where the model's counts exceed 1e13")
+    best = family(*result.x)
+    if best is None or not result.success:
+        raise NotFittedError("the search for the maximum did not converge")
+    return best

@@ -1,0 +1,150 @@
+"""Whether the verdict on a sample rests on its largest count."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from . import _laws
+from ._classes import class_label
+from .counts import Counts, Data, fittable
+from .models import LABELS, Model, NotFittedError, fit_model
+
+_RARE = 0.01
+_CRITICAL = special.chdtri(1, 0.05)
+_RATIO_MARGIN = 4
+_AIC_MARGIN = 2
+
+
+class Verdict(NamedTuple):
+    """What one sample says: the estimate of alpha, its likelihood ratio, and each AIC."""
+
+    alpha: float
+    lr: float
+    aic: dict[str, float]
+
+    @property
+    def leader(self) -> str:
+        """The model with the best AIC."""
+        return min(self.aic, key=self.aic.__getitem__)
+
+    @property
+    def rejects(self) -> bool:
+        """Whether the likelihood ratio exceeds 3.84, the 5% point of chi-square."""
+        return bool(self.lr > _CRITICAL)
+
+
+@dataclass(frozen=True)
+class LargestCount:
+    """What `largest_count` found.
+
+    Attributes
+    ----------
+    label : str
+        The largest count, or its class.
+    probability : float
+        The chance, under the fitted TGD, that the largest of n counts reaches it.
+    kept, dropped : Verdict
+        The results with it and without it. ``dropped`` is None if the rest cannot be fitted.
+    """
+
+    label: str
+    probability: float
+    kept: Verdict
+    dropped: Verdict | None
+
+    @property
+    def reasons(self) -> tuple[str, ...]:
+        """Those of "implausible", "sign", "test" and "leader" that call for a warning."""
+        kept, dropped = self.kept, self.dropped
+        reasons = ["implausible"] if self.probability < _RARE else []
+        if dropped is None:
+            return tuple(reasons)
+        if kept.alpha * dropped.alpha < 0 and (kept.rejects or dropped.rejects):
+            reasons.append("sign")
+        if kept.rejects != dropped.rejects and abs(kept.lr - dropped.lr) > _RATIO_MARGIN:
+            reasons.append("test")
+        if dropped.aic.get(kept.leader, -math.inf) - dropped.aic[dropped.leader] > _AIC_MARGIN:
+            reasons.append("leader")
+        return tuple(reasons)
+
+    @property
+    def warning(self) -> str:
+        """The count's name and all that changes without it; empty if there is no reason."""
+        if not self.reasons:
+            return ""
+        kept, dropped = self.kept, self.dropped
+        said = [
+            f"Check the largest count, {self.label}. Under the fitted TGD, the largest count "
+            f"of a sample this size reaches it with probability {self.probability:.2g}."
+        ]
+        if dropped is None:
+            return said[0]
+        if "sign" in self.reasons:
+            said.append(
+                f"Without it, alpha changes sign: {kept.alpha:.2f} becomes {dropped.alpha:.2f}."
+            )
+        if kept.rejects != dropped.rejects:
+            said.append(
+                f"Without it, the likelihood ratio goes from {kept.lr:.2f} to {dropped.lr:.2f}, "
+                "across 3.84, the 5% point for rejecting the geometric."
+            )
+        if "leader" in self.reasons:
+            lead = dropped.aic[kept.leader] - dropped.aic[dropped.leader]
+            said.append(
+                f"Without it, {LABELS[dropped.leader]} overtakes {LABELS[kept.leader]} and leads "
+                f"it by {lead:.1f} in AIC."
+            )
+        if self.reasons != ("implausible",):
+            said.append("The verdict rests on this one count: report both analyses.")
+        return " ".join(said)
+
+
+def _judge(data: Counts) -> tuple[Verdict, Model]:
+    models = {}
+    for name in LABELS:
+        with contextlib.suppress(NotFittedError):
+            models[name] = fit_model(data, name)
+    aic = {name: 2 * len(m.parameters) - 2 * m.loglik(data) for name, m in models.items()}
+    lr = max(aic["geometric"] - aic["tgd"] + 2, 0)
+    return Verdict(models["tgd"].parameters["alpha"], lr, aic), models["tgd"]
+
+
+def largest_count(data: Data) -> LargestCount:
+    """Fit all six models with and without the largest observation, and say if it matters.
+
+    There is reason for a warning in four cases.
+
+    - ``"implausible"``: under the fitted TGD, the largest of n counts reaches it with
+      probability below 0.01.
+    - ``"sign"``: without it alpha changes sign, and with it or without it the likelihood
+      ratio exceeds 3.84.
+    - ``"test"``: without it the likelihood ratio crosses 3.84, and moves by more than 4.
+    - ``"leader"``: without it the model with the best AIC falls more than 2 behind.
+
+    Nothing is simulated, so exact counts take a few milliseconds.
+
+    Examples
+    --------
+    >>> from tgdlib import datasets
+    >>> found = largest_count(datasets.load("fires"))
+    >>> found.label, round(found.probability, 3), found.reasons
+    ('43', 0.022, ('leader',))
+    """
+    counts = fittable(data)
+    kept, model = _judge(counts)
+    reach = _laws.log_reach(model, counts.values[-1]) - _laws.log_reach(model, counts.minimum)
+    probability = float(special.betainc(1, counts.n, np.exp(min(reach, 0))))  # 1 - (1 - p)^n
+    table = dict(zip(counts.labels, counts.frequencies, strict=True))
+    table[counts.labels[-1]] -= 1
+    try:
+        rest = fittable(
+            Counts.from_table(dict.fromkeys(map(tuple, counts.bands), 0) | table, counts.minimum)
+        )
+    except ValueError:  # nothing is left but zeros, say
+        rest = None
+    label = class_label(counts.values[-1], counts.upper[-1])
+    return LargestCount(label, probability, kept, None if rest is None else _judge(rest)[0])
