@@ -1,71 +1,204 @@
-"""The explorers' formulas, evaluated by the same Vega that a browser runs."""
+"""What the explorers draw, as computed by the same Vega that a browser runs."""
 
 import html
+import json
 
+import altair as alt
 import numpy as np
 import pytest
 import vl_convert
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from tgdlib import explore, fit, likelihood, reliability, simulate, tgd
+from tgdlib import Counts, datasets, em, explore, fit, likelihood, reliability, simulate, style, tgd
 
 
-def evaluate(explorer, part, field, **sliders):
-    """Return a field of one layer's or panel's data, with the sliders set."""
-    spec = explorer.spec
-    view = spec.get("layer", spec.get("vconcat"))[part]
-    probe = {
-        "datasets": spec["datasets"],
-        "data": view.get("data", spec.get("data")),
-        "params": [{"name": p["name"], "value": sliders[p["name"]]} for p in spec["params"]],
-        "transform": view["transform"],
+def layers(view, data=None, transform=()):
+    """Yield each innermost layer, with the data and the transforms that reach it."""
+    data, transform = view.get("data", data), [*transform, *view.get("transform", [])]
+    for part in view.get("concat", view.get("layer", [])):
+        yield from layers(part, data, transform)
+    if "mark" in view:
+        yield {"data": data, "transform": transform}
+
+
+def items(scene):
+    yield scene
+    for item in scene.get("items", []):
+        yield from items(item)
+
+
+def moved(explorer, **sliders):
+    params = [
+        p | {"value": sliders.pop(p["name"])} if p["name"] in sliders else p
+        for p in explorer.spec["params"]
+    ]
+    assert not sliders
+    return explorer.spec | {"params": params}
+
+
+def texts(spec):
+    scene = vl_convert.vegalite_to_scenegraph(spec)["scenegraph"]
+    lines = [line for item in items(scene) for line in np.atleast_1d(item.get("text", []))]
+    return [line.replace("\N{MINUS SIGN}", "-") for line in lines]
+
+
+def evaluate(explorer, layer, field, **sliders):
+    """Return a field of one layer's data, with the sliders set."""
+    spec = moved(explorer, **sliders)
+    probe = list(layers(spec))[layer] | {
+        "datasets": spec.get("datasets", {}),
+        "params": spec["params"],
         "mark": "text",
         "encoding": {"text": {"field": field, "type": "quantitative", "format": ".16e"}},
     }
-    (marks,) = vl_convert.vegalite_to_scenegraph(probe)["scenegraph"]["items"][0]["items"]
-    return np.array([float(item["text"].replace("\N{MINUS SIGN}", "-")) for item in marks["items"]])
+    return np.array(texts(probe), dtype=float)
 
 
-SETTINGS = [(0.05, 1), (0.05, -1), (0.7, -0.8), (0.5, 0), (0.95, 0.6), (0.95, 1)]
+def stops(explorer, name):
+    return next(p["bind"]["options"] for p in explorer.spec["params"] if p["name"] == name)
+
+
+@pytest.fixture(scope="module")
+def shapes():
+    return explore.shapes()
+
+
+@pytest.fixture(scope="module")
+def by_hand():
+    return explore.fit_by_hand(datasets.load("fires"))
+
+
+@pytest.fixture(scope="module")
+def paths():
+    return explore.em_steps(datasets.load("fires"), [(0.7, 0.2)], 400)
+
+
+SETTINGS = [(0.01, 1), (0.05, -1), (0.7, -0.8), (0.5, 0), (0.95, 0.6), (0.99, 1)]
 
 
 @pytest.mark.parametrize(("q", "alpha"), SETTINGS)
-def test_pmf_and_hazard(q, alpha):
-    y = np.arange(21)[:, None]
-    for panel, function in enumerate([tgd.pmf, reliability.hazard]):
-        drawn = evaluate(explore.shapes(), panel, "value", q=q, alpha=alpha)
-        assert_allclose(drawn, function(y, q, [alpha, 0]).ravel(), rtol=1e-12)
+def test_pmf_and_hazard(shapes, q, alpha):
+    for layer, function in (0, tgd.pmf), (2, reliability.hazard):
+        drawn = evaluate(shapes, layer, "value", q=q, alpha=alpha, pinned_alpha=0.3)
+        y = np.arange(drawn.size // 2)[:, None]
+        assert_allclose(drawn, function(y, [0.7, q], [0.3, alpha]).ravel(), rtol=1e-11)
+        assert tgd.cdf(y.max(), q, alpha) > 0.95
+
+
+@settings(max_examples=15)
+@given(st.integers(1, 99), st.sampled_from([0, 1]))
+def test_the_sliders_reach_every_twin(shapes, hundredths, alpha):
+    q = hundredths / 100
+    twin = q**2 if alpha else q**0.5
+    nearest = min(stops(shapes, "q"), key=lambda stop: abs(stop - twin))
+    at = {"pinned_q": q, "pinned_alpha": alpha, "q": nearest, "alpha": 1 - alpha}
+    assert at["alpha"] in stops(shapes, "alpha")
+    assert_allclose(evaluate(shapes, 0, "pinned", **at), evaluate(shapes, 0, "moving", **at))
+    assert any(line.endswith("its twin") for line in texts(moved(shapes, **at)))
 
 
 @pytest.mark.parametrize(("q", "alpha"), SETTINGS)
-def test_fitting_by_hand(fires, q, alpha):
-    explorer = explore.fit_by_hand(fires)
-    drawn = evaluate(explorer, 1, "expected", q=q, alpha=alpha)
+def test_fitting_by_hand(fires, by_hand, q, alpha):
+    drawn = evaluate(by_hand, -1, "expected", q=q, alpha=alpha)
     assert_allclose(drawn, fires.n * tgd.pmf(np.arange(44), q, alpha), rtol=1e-12)
-    shown = evaluate(explorer, 2, "loglik", q=q, alpha=alpha)
-    assert_allclose(shown, [likelihood.loglik(fires, q, alpha)], rtol=1e-12)
+    score = f"TGD({q}, {alpha}) scores {likelihood.loglik(fires, q, alpha):.2f}"
+    assert score in texts(moved(by_hand, q=q, alpha=alpha))
 
 
-def test_em_steps(fires):
-    trace = fit(fires, "em", start=(0.7, 0.2), accelerate=False, trace=True).trace
-    assert_allclose(
-        evaluate(explore.em_steps(fires, [(0.7, 0.2)]), 1, "a", step=7), trace.alpha[:8]
-    )
+def test_the_score_to_beat(fires, by_hand):
+    geometric = likelihood.profile_alpha(fires, 0)
+    assert f"to beat: {geometric:.2f}, the best geometric" in texts(by_hand.spec)
+    beaten = texts(moved(by_hand, q=0.81, alpha=-0.4))
+    assert f"geometric beaten; the top is {fit(fires).loglik:.2f}" in beaten
+
+
+def test_the_contours_are_the_likelihoods(fires, by_hand):
+    q, alpha, level = (evaluate(by_hand, 0, field) for field in ("q", "alpha", "drop"))
+    inside = (np.abs(alpha) < 1) & (q.min() < q) & (q < q.max())
+    drop = fit(fires).loglik - likelihood.loglik(fires, q, alpha)
+    assert inside.sum() > 500
+    assert_allclose(drop[inside], level[inside], rtol=0.03)
+
+
+@pytest.mark.parametrize("name", datasets.names())
+def test_the_sliders_span_the_estimate(name):
+    data = datasets.load(name)
+    q = stops(explore.fit_by_hand(data), "q")
+    assert 0 < q[0] < fit(data).q < q[-1] < 1 and len(q) > 100
+
+
+@pytest.mark.parametrize("start", [(0, 0), (3, 15), (-1, -1)])
+def test_em_steps(fires, paths, start):
+    q, alpha = stops(paths, "q")[start[0]], stops(paths, "alpha")[start[1]]
+    route = [(q, alpha)]
+    for _ in range(400):
+        route.append(em.step(fires, *route[-1]))
+    route = np.array(route)[stops(paths, "step")]
+    for column, field in enumerate(["q", "alpha"]):
+        drawn = evaluate(paths, 3, field, q=q, alpha=alpha, step=400)
+        assert_allclose(drawn, route[:, column], atol=6e-4)
+
+
+def test_em_marks_both_peaks_and_keeps_the_page_small(fires, paths):
+    assert {f"{peak.loglik:.2f}" for peak in fit(fires).local_maxima} < set(texts(paths.spec))
+    assert len(json.dumps(paths.spec)) < 250_000
+
+
+def test_em_draws_every_start_given(fires):
+    starts = [(0.87, -0.93), (0.76, 0.2), (0.85, 0.8)]
+    drawn = evaluate(explore.em_steps(fires, starts, 3), 3, "alpha", step=0)
+    assert sorted(drawn) == [-0.93, 0.2, 0.8]
+
+
+def test_sampling():
+    fits = simulate.replicates(0.1, [0, 0.4], [10, 1000], 300, 0)
+    explorer = explore.sampling(fits)
+    estimates = fits.query("true_alpha == 0.4 and n == 10").alpha.dropna()
+    assert len(estimates) < 300
+    left = evaluate(explorer, 0, "left", alpha=0.4, n=10)
+    share = np.histogram(estimates, [*left, 1])[0] / len(estimates)
+    assert_allclose(evaluate(explorer, 0, "share", alpha=0.4, n=10), share, atol=1e-5)
+    shown = texts(moved(explorer, alpha=0.4, n=10))
+    assert f"{(abs(estimates - 0.4) > 0.5).mean():.1%} miss by more than 0.5" in shown
+    assert "samples of 10 from TGD(0.1, 0.4)" in shown
 
 
 def test_power():
-    study = simulate.power_study([0.3, 0.45, 0.6], [0, 0.5], [100, 200], 200, 0)
-    drawn = evaluate(explore.power(study), 0, "power", q=0.3 + 0.15, n=200)
-    assert_allclose(drawn, study.query("q == 0.45 and n == 200").power)
-    with pytest.raises(ValueError, match="evenly spaced"):
-        explore.power(study.assign(q=study.q**2))
+    tests = ["wald", "lr", "score_absolute", "wald_smaller_q"]
+    study = simulate.power_study([0.3, 0.45, 0.9], [0, 0.5], [50, 200, 900], 200, 0, tests=tests)
+    explorer = explore.power(study, 0.1)
+    drawn = evaluate(explorer, 0, "power", q=0.9, n=50)
+    assert_allclose(drawn, study.query("q == 0.9 and n == 50").power)
+    assert {"q = 0.45, n = 200, level 10%", "Wald", "likelihood ratio"} < set(texts(explorer.spec))
+    scale = explorer.spec["concat"][0]["layer"][0]["encoding"]["color"]["scale"]
+    assert scale["range"][:2] == [style.line(name)["color"] for name in tests[:2]]
 
 
-def test_text_stays_text():
-    text = '"></iframe></script><b>'
-    spec = explore.shapes().spec | {"title": text}
-    markup = explore.Explorer(spec, text)._repr_mimebundle_()["text/html"]
-    assert (
-        text not in markup
-        and html.escape("</script><b>") not in markup.split("srcdoc")[1].split("<img")[0]
-    )
+def test_the_data_stay_inside_whatever_transformer_is_enabled(
+    fires, by_hand, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    with alt.data_transformers.enable("json"):
+        spec = explore.fit_by_hand(fires).spec
+        assert alt.data_transformers.active == "json"
+    assert spec["datasets"] == by_hand.spec["datasets"] and not list(tmp_path.iterdir())
+
+
+def test_bad_input_is_named(fires):
+    with pytest.raises(ValueError, match="classes"):
+        explore.fit_by_hand(Counts.from_table({0: 5, 1: 4, 2: 3, "3+": 2}))
+    with pytest.raises(ValueError, match="up to 100"):
+        explore.fit_by_hand([0, 1, 101])
+    with pytest.raises(ValueError, match="one to four"):
+        explore.em_steps(fires, [])
+    with pytest.raises(ValueError, match="no estimate"):
+        explore.sampling(simulate.replicates(1e-9, 0, 2, 5, 0))
+
+
+def test_text_stays_text(shapes):
+    text = '"></iframe></script></title><b>'
+    markup = explore.Explorer(shapes.spec | {"title": text}, text)._repr_mimebundle_()["text/html"]
+    assert text not in markup
+    assert "</title><b>" not in html.unescape(markup.split('srcdoc="')[1].split('"')[0])
