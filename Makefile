@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 VENV := .venv/installed
-BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
+BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
 PAGE := _build/html/book/index.html
+PDF := _build/tgd-book.pdf
+SOURCES := _config.yml _toc.yml benchmarks/results.md \
+  $(shell find book booktools tgdlib -type f -not -path '*/__pycache__/*')
 
 .PHONY: book test lint check pdf lab bench clean
 
 # Every build starts from nothing: Sphinx cannot see that a change to tgdlib outdates a page.
+# A PDF stays, and is linked, only while it is newer than every source.
 book: $(VENV)
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
+	@[ ! -e $(PDF) ] || [ -z "$$(find $(SOURCES) -newer $(PDF))" ] || rm -v $(PDF)
 	$(BUILD) || { rm -rf _build/html; exit 1; }
 	@echo "Open file://$(CURDIR)/$(PAGE)"
 
@@ -21,27 +26,30 @@ lint: $(VENV)
 	$(BIN)/mypy
 
 # What readers get: pages in Chromium, the PDF, and notebooks and wheels in new environments.
-check: $(PAGE) pdf
+check: pdf
 	$(BIN)/pytest -m "built or install"
 
+# The PDF is set from the run that made the site, whose pages are then written again to link it.
 pdf: $(VENV)
 	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || { \
 	  echo "make pdf needs XeLaTeX and latexmk. On Debian or Ubuntu:"; \
 	  echo "  sudo apt-get install texlive-xetex texlive-fonts-recommended latexmk fonts-freefont-otf fonts-lmodern tex-gyre"; \
 	  echo "Elsewhere, install TeX Live or MacTeX."; exit 1; }
-	rm -rf _build/print _build/tgd-book.pdf
-	$(BUILD) --builder latex --path-output _build/print
-	cd _build/print/_build/latex && latexmk -pdf -dvi- -ps- -interaction=nonstopmode -halt-on-error -quiet tgd-book.tex
-	cp _build/print/_build/latex/tgd-book.pdf _build/
-	@echo "Open file://$(CURDIR)/_build/tgd-book.pdf"
+	@$(MAKE) --no-print-directory $(PAGE)
+	rm -rf _build/latex $(PDF)
+	$(BUILD) --builder latex
+	cd _build/latex && latexmk -pdf -dvi- -ps- -interaction=nonstopmode -halt-on-error -quiet tgd-book.tex
+	cp _build/latex/tgd-book.pdf $(PDF)
+	$(BUILD)
+	@echo "Open file://$(CURDIR)/$(PDF)"
 
-$(PAGE): $(VENV) $(wildcard book/*.* booktools/*.py tgdlib/*.py tgdlib/*/*.*)
+$(PAGE): $(VENV) $(SOURCES)
 	$(MAKE) book
 
 # Copies are opened, and never overwritten, so that a rebuild cannot destroy a reader's work.
 lab: $(PAGE)
 	@mkdir -p notebooks
-	@for file in _build/html/_sources/book/*.ipynb; do \
+	@for file in _build/html/downloads/*.ipynb; do \
 	  [ -e "notebooks/$${file##*/}" ] || cp "$$file" notebooks/; done
 	@echo "Your copies are in notebooks/. Delete one to get it afresh."
 	$(BIN)/jupyter lab $(LAB_OPTIONS) notebooks

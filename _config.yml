@@ -4,6 +4,10 @@ copyright: "2026, text CC BY 4.0, code MIT"
 only_build_toc_files: true
 exclude_patterns: [".*", _build, build, notebooks]
 
+html:
+  # Where the book is published, as https://example.org/tgd/. See "Maintaining the book".
+  baseurl: ""
+
 execute:
   timeout: 600
   stderr_output: error
@@ -32,6 +36,9 @@ sphinx:
     nb_execution_mode: inline
     nb_execution_raise_on_error: true
     nb_eval_name_regex: ".+"
+    nb_code_prompt_show: Show the {type}
+    nb_code_prompt_hide: Hide the {type}
+    nb_mime_priority_overrides: [[latex, image/svg+xml, 5]]
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_custom_sections: [[Attributes, params_style]]
@@ -47,19 +54,22 @@ sphinx:
     html_show_search_summary: false  # browsers refuse to fetch them from a page opened as a file
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [book.js]
     html_theme_options:
+      use_download_button: false
       navbar_persistent: []
     latex_elements:
       papersize: a4paper
       figure_align: H
       extraclassoptions: openany,oneside
       fvset: \fvset{fontsize=\footnotesize}
-      sphinxsetup: hmargin=2.2cm, verbatimforcewraps=true
-      # The default code font is faint on paper, and long test names cannot be hyphenated.
-      preamble: |
-        \setmonofont{lmmono10-regular.otf}[BoldFont=lmmonolt10-bold.otf, ItalicFont=lmmono10-italic.otf, BoldItalicFont=lmmonolt10-boldoblique.otf]
-        \AtBeginDocument{\emergencystretch=25em}
-      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      sphinxsetup: hmargin=2.4cm, verbatimforcewraps=true
+      fncychap: ""
+      preamble: \usepackage{tgdbook}
+      maketitle: \tgdtitlepage
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents\tgdpreface
       makeindex: ""
       printindex: ""
     latex_domain_indices: false
+    latex_additional_files: [booktools/tgdbook.sty]
+    latex_table_style: [booktabs]

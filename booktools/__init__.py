@@ -1,30 +1,24 @@
-"""The book's Sphinx extension: computed numbers, the list of claims, notebooks and print."""
+"""The book's Sphinx extension: computed numbers, tables, claims, downloads and print."""
 
 from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import cells, claims, latex, notebooks, tables, values
-
-
-def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Remove the scripts for live kernels, which are unused and fail offline."""
-    context["script_files"][:] = [
-        script
-        for script in context["script_files"]
-        if "thebe" not in f"{script.filename}{script.attributes}".lower()
-    ]
+from . import cells, claims, downloads, latex, tables, values, web
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     cells.setup(app)
-    app.add_transform(tables.TypesetTables)
     app.add_role("value", values.ValueRole())
     app.add_directive("claims", claims.ClaimsDirective)
-    app.add_post_transform(latex.TitledBoxes)
-    app.add_post_transform(latex.MissingAnchors)
-    app.connect("html-page-context", _drop_thebe, priority=900)
-    app.connect("html-page-context", notebooks.add_student_button, priority=900)
-    app.connect("build-finished", notebooks.write_all)
+    app.add_directive("downloads", web.DownloadsDirective)
+    app.add_transform(tables.TypesetTables)
+    app.add_post_transform(web.DownloadLinks)
+    app.add_post_transform(web.ResultsFirst)
+    app.add_post_transform(latex.VectorFigures)
+    app.add_post_transform(latex.ForPaper)
+    app.connect("builder-inited", downloads.address)  # a bad one fails before any chapter runs
+    app.connect("html-page-context", web.drop_thebe, priority=900)
+    app.connect("build-finished", downloads.write_all)
     return {"parallel_read_safe": False}

@@ -38,6 +38,9 @@ def setup(app: Sphinx) -> None:
     myst_nb_sphinx.notebook_to_tokens = _tokens_of_every_cell
     # myst-nb's own merging of printed lines would leave duplicates in the notebooks.
     ModifiedNotebookClient.coalesce_streams = True
+    # The site, the PDF and slides take figures as vectors, and notebooks as pixels.
+    formats = ["--InlineBackend.figure_formats=png", "--InlineBackend.figure_formats=svg"]
+    ModifiedNotebookClient.extra_arguments = formats
     if os.name == "posix":  # reach kernels through private sockets; over TCP each one warns
         sockets = tempfile.TemporaryDirectory()
 

@@ -1,55 +1,154 @@
-"""Mend what the LaTeX builder gets wrong: theorem boxes, and some cross-references."""
+"""Set the book for paper. The environments and commands used here are in tgdbook.sty."""
 
+from pathlib import Path
 from typing import Any
 
+import vl_convert
+import yaml
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.transforms.post_transforms.images import ImageConverter
+from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
-from .notebooks import label_names
-
-
-def _anchor(page: str, label: str) -> nodes.raw:
-    return nodes.raw("", rf"\phantomsection\label{{{page}:{label}}}", format="latex")
+from . import labels, tables
 
 
-class TitledBoxes(SphinxPostTransform):
-    """Replace sphinx-proof's boxes, whose title bar would be empty, by ordinary ones."""
+def _raw(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="latex")
+
+
+def _anchor(page: str, label: str) -> str:
+    return rf"\phantomsection\label{{{page}:{label}}}"
+
+
+def _command(name: str, argument: list[nodes.Node]) -> nodes.inline:
+    # Raw text gains line breaks, which would be spaces, unless it is within a line.
+    return nodes.inline("", "", _raw(f"\n\\{name}{{"), *argument, _raw("}%\n"))
+
+
+def _environment(name: str, title: list[nodes.Node], body: list[nodes.Node]) -> list[nodes.Node]:
+    return [_command(rf"begin{{{name}}}", title), *body, _raw(rf"\end{{{name}}}")]
+
+
+class VectorFigures(ImageConverter):
+    """Give LaTeX the SVG figures as PDF."""
+
+    conversion_rules = [("image/svg+xml", "application/pdf")]  # noqa: RUF012
+
+    def is_available(self) -> bool:
+        """Return true, since the converter is one of the book's pins."""
+        return True
+
+    def convert(self, _from: str, _to: str) -> bool:
+        """Write one figure."""
+        Path(_to).write_bytes(vl_convert.svg_to_pdf(Path(_from).read_text("utf-8")))
+        return True
+
+
+class ForPaper(SphinxPostTransform):
+    """Drop folded code, give each kind of box its look, and move the solutions to the back."""
 
     formats = ("latex",)
-    default_priority = 900  # after references to the boxes have been resolved
+    default_priority = 900  # after references have been resolved
 
     def run(self, **kwargs: Any) -> None:
         """Rewrite the document in place."""
-        names = label_names(self.env)
-        for box in list(self.document.findall(nodes.Element)):
-            if "proof" not in box["classes"]:
-                continue
-            if "realtype" in box:
-                title, content = box.children
-                page = self.env.proof_list[box["label"]]["docname"]  # type: ignore[attr-defined]
-                heading = nodes.title("", names[box["label"]] + title.astext())
-                titled = nodes.admonition("", heading, *content.children)
-                box.parent.replace(box, [_anchor(page, box["label"]), titled])
-            else:  # a proof, whose text begins with the word
-                box.parent.replace(box, box.children)
+        self.names = labels.names(self.env)
+        self._drop_folded_code()
+        self._caption_stills()
+        self._link_exercises()
+        pages = {page["docname"]: page for page in self.document.findall(addnodes.start_of_file)}
+        self._name_parts(pages)
+        back = nodes.section("", nodes.title("", "Solutions to the exercises"), ids=["solutions"])
+        for name, page in pages.items():
+            self._anchor_paragraphs(page)
+            self._set_boxes(page)
+            if solutions := self._take_solutions(page):
+                title = self.env.titles[name].deepcopy().children
+                number = nodes.Text(f"Chapter {labels.headings(self.env, name)[0]}: ")
+                heading = _command("tgdsolutionsof", [number, *title])
+                back += addnodes.start_of_file("", heading, *solutions, docname=name)
+        last = list(pages.values())[-1]  # the bibliography
+        last.parent.insert(last.parent.index(last), back)
 
+    def _drop_folded_code(self) -> None:
+        for part in list(self.document.findall(nodes.container)):
+            folded = "tag_hide-input" in part.parent["classes"]
+            if folded and part.get("nb_element") == "cell_code_source":
+                part.parent.remove(part)
 
-class MissingAnchors(SphinxPostTransform):
-    """Make links to labelled paragraphs and to other chapters' exercises resolve."""
+    def _caption_stills(self) -> None:
+        """Give each explorer, which on paper is a still picture, the caption written for it."""
+        for cell in list(self.document.findall(nodes.container)):
+            if "cell_metadata" in cell and (text := cell["cell_metadata"].get("paper_caption")):
+                caption = next(cell.findall(nodes.caption))
+                caption[:] = tables.words_and_maths(text)
 
-    formats = ("latex",)
-    default_priority = 900
+    def _name_parts(self, pages: dict[str, addnodes.start_of_file]) -> None:
+        """Put the captions of the site's menu into the table of contents."""
+        toc = yaml.safe_load((Path(self.env.srcdir) / "_toc.yml").read_text("utf-8"))
+        for part in toc["parts"]:
+            pages[part["chapters"][0]["file"]].insert(0, _raw(rf"\tgdpart{{{part['caption']}}}"))
 
-    def run(self, **kwargs: Any) -> None:
-        """Rewrite the document in place."""
-        for page in self.document.findall(addnodes.start_of_file):
-            for paragraph in page.findall(nodes.paragraph):
-                labels = [x for x in paragraph["ids"] if not x.startswith("module-")]  # have theirs
-                paragraph[:0] = [_anchor(page["docname"], label) for label in labels]
-        names = label_names(self.env)
+    def _link_exercises(self) -> None:
+        """Make references to exercises resolve, which sphinx-exercise does only within a page."""
         for link in list(self.document.findall(addnodes.number_reference)):
-            label = link.get("refuri", "").partition("#")[2]
-            if names.get(label, "").startswith("Exercise"):
-                target = rf"\hyperref[exercise:{label}]{{{names[label]}}}"
-                link.parent.replace(link, nodes.raw("", target, format="latex"))
+            label = link.get("refid") or link.get("refuri", "").partition("#")[2]
+            if self.names.get(label, "").startswith("Exercise"):
+                link.parent.replace(link, _raw(rf"\hyperref[{label}]{{{self.names[label]}}}"))
+
+    def _anchor_paragraphs(self, page: addnodes.start_of_file) -> None:
+        """Make links to labelled paragraphs resolve."""
+        for paragraph in page.findall(nodes.paragraph):
+            for label in paragraph["ids"]:
+                if not label.startswith("module-"):  # which has its anchor
+                    paragraph.insert(0, _raw(_anchor(page["docname"], label)))
+
+    def _set_boxes(self, page: addnodes.start_of_file) -> None:
+        for box in list(page.findall(nodes.Element)):
+            if isinstance(box, exercise_enumerable_node):
+                title, *body = box.children
+                body.insert(0, _raw(rf"\tgdexerciselabel{{{box['label']}}}"))
+                set_out = _environment("tgdexercise", [*title.children], body)
+                set_out.insert(-1, _raw(rf"\tgdseesolution{{{box['label']}}}"))
+            elif "realtype" in box:  # a theorem, corollary or remark
+                title, content = box.children
+                name = nodes.Text(self.names[box["label"]])
+                body = [_raw(_anchor(page["docname"], box["label"])), *content.children]
+                set_out = _environment("tgdtheorem", [name, *title.children], body)
+            elif "proof" in box["classes"]:  # whose text begins with the word
+                set_out = _environment("tgdproof", [], [*box.children])
+            elif isinstance(box, nodes.admonition):
+                title, *body = box.children
+                kind = "tgdpaper" if "paper" in box["classes"] else "tgdnote"
+                set_out = _environment(kind, [*title.children], body)
+            else:
+                continue
+            box.parent.replace(box, set_out)
+
+    def _take_solutions(self, page: addnodes.start_of_file) -> list[nodes.Node]:
+        taken: list[nodes.Node] = []
+        for solution in list(page.findall(solution_node)):
+            solution.parent.remove(solution)
+            self._keep_numbers(solution)
+            label = solution["target_label"]
+            taken.append(_raw(rf"\tgdsolution{{{label}}}{{{self.names[label]}}}"))
+            for part in solution.children[1:]:
+                taken += part.children if isinstance(part, nodes.section) else [part]
+        return taken
+
+    def _keep_numbers(self, solution: nodes.Element) -> None:
+        """Give a solution's figures, tables and equations the numbers that they have on the web."""
+        counters: dict[type[nodes.Element], str] = {
+            nodes.figure: "figure",
+            nodes.table: "table",
+            nodes.math_block: "equation",
+        }
+        for kind, counter in counters.items():
+            for item in list(solution.findall(kind)):
+                for anchor in item["ids"]:
+                    if name := self.names.get(anchor.removeprefix("equation-")):
+                        number = name.split()[-1].strip("()")
+                        renumber = _raw(rf"\gdef\the{counter}{{{number}}}")
+                        item.parent.insert(item.parent.index(item), renumber)

@@ -2,48 +2,78 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 _BOX = re.compile(
     r"^:::\{(?P<kind>[\w:-]+)\} ?(?P<title>.*)\n(?P<options>(:\w+:.*\n)*)(?P<body>(.*\n)*?):::$",
     re.M,
 )
 _BOXES = {"admonition", "exercise", "prf:theorem", "prf:corollary", "prf:remark", "prf:proof"}
+_LINK = re.compile(r"\[(?P<text>[^\[\]]+)\]\((#(?P<label>[\w-]+)|(?P<page>[\w-]+\.md))\)")
+# A fenced block is matched too, so that a comment in it is not taken for a heading.
+_HEADING = re.compile(r"^```.*?^```|^(?P<marks>##?) ", re.M | re.S)
 SOLUTION_START, SOLUTION_END = "<!-- solution -->", "<!-- end of solution -->"
 
 
-def plain(text: str, values: Iterator[str], names: Mapping[str, str]) -> str:
-    """Convert one cell; ``names`` maps a label to its name in the book, as "Figure 2.1".
+@dataclass
+class Converter:
+    """Convert a chapter's cells, which must come in order.
 
-    Markup that is not handled here raises an error, so that none reaches a notebook.
+    Attributes
+    ----------
+    values, headings : iterator of str
+        The chapter's computed numbers, and the numbers of its title and sections.
+    names : mapping
+        From a label to its name in the book, as "Figure 2.1".
+    links : mapping
+        From a label or a page to its address. Empty if the book has no address.
     """
 
-    def role(match: re.Match[str]) -> str:
-        if match[1] == "value":
-            return next(values)
-        if match[1] == "eq":
-            return f"({names[match[2]]})"
-        return names[match[2]] if match[1] in ("numref", "prf:ref") else match[0]
+    values: Iterator[str]
+    headings: Iterator[str]
+    names: Mapping[str, str]
+    links: Mapping[str, str]
 
-    def box(match: re.Match[str]) -> str:
+    def plain(self, text: str) -> str:
+        """Convert one cell. Unknown markup raises an error, so that none reaches a notebook."""
+        text = _LINK.sub(lambda m: self._link(m["text"], m["label"] or m["page"]), text)
+        text = re.sub(r"\{([\w:]+)\}`([^`]+)`", self._role, text)
+        text = re.sub(r"^\$\$ \(([\w-]+)\)$", self._tag, text, flags=re.M)
+        text = _HEADING.sub(self._heading, text)
+        text = _BOX.sub(self._box, text)
+        text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.M)
+        if left := re.search(r"\{[\w:]+\}`|^:::|```\{|\]\(#|\.md\)", text, re.M):
+            raise ValueError(f"MyST that a notebook cannot show: {text[left.start() :][:80]!r}")
+        return text.strip()
+
+    def _link(self, text: str, target: str) -> str:
+        return f"[{text}]({self.links[target]})" if self.links else text
+
+    def _role(self, match: re.Match[str]) -> str:
+        role, content = match.groups()
+        if role == "value":
+            return next(self.values)
+        if role in ("eq", "numref", "prf:ref"):
+            return self._link(self.names[content], content)
+        return match[0]
+
+    def _tag(self, match: re.Match[str]) -> str:
+        return f"\\tag{{{self.names[match[1]].strip('()')}}}\n$$"
+
+    def _heading(self, match: re.Match[str]) -> str:
+        return f"{match[0]}{next(self.headings)}. " if match["marks"] else match[0]
+
+    def _box(self, match: re.Match[str]) -> str:
         kind, title, body = match["kind"], match["title"], match["body"].strip()
         if kind == "solution-start":
-            return f"{SOLUTION_START}\n\n**Solution to {names[title]}**"
+            return f"{SOLUTION_START}\n\n**Solution to {self.names[title]}**"
         if kind == "solution-end":
             return SOLUTION_END
         if kind not in _BOXES:
             return match[0]
         if label := re.search(r":label: (\S+)", match["options"]):
-            title = f"{names[label[1]]} ({title})" if title else names[label[1]]
+            name = self.names[label[1]]
+            title = f"{name} ({title})" if title else name
         quoted = f"**{title or 'Proof'}**\n\n{body}"
         # A quotation sets the box off, but its marks would break displayed maths.
         return quoted if "$$" in body else "\n".join(f"> {x}".rstrip() for x in quoted.split("\n"))
-
-    text = re.sub(r"\{([\w:]+)\}`([^`]+)`", role, text)
-    text = _BOX.sub(box, text)
-    text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.M)
-    text = re.sub(r"^\$\$ \(([\w-]+)\)$", lambda m: f"\\tag{{{names[m[1]]}}}\n$$", text, flags=re.M)
-    # A notebook may be downloaded alone, so links within the book become plain words.
-    text = re.sub(r"\[([^\[\]]+)\]\((#[\w-]+|[\w-]+\.md)\)", r"\1", text)
-    if left := re.search(r"\{[\w:]+\}`|^:::|```\{|\]\(#|\.md\)", text, re.M):
-        raise ValueError(f"MyST that a notebook cannot show: {text[left.start() :][:80]!r}")
-    return text.strip()

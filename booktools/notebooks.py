@@ -1,96 +1,95 @@
-"""Write each executed chapter as two plain notebooks: with solutions, and for students."""
+"""Make two plain notebooks of an executed chapter: with solutions, and for students."""
 
+import copy
 import re
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import nbformat
 from nbformat import NotebookNode, v4
-from sphinx.application import Sphinx
-from sphinx.environment import BuildEnvironment
 
-from . import markdown, values
+from .markdown import SOLUTION_END, SOLUTION_START, Converter
 
-INSTALL = (
-    "This notebook is a chapter of *The Transmuted Geometric Distribution* (text CC BY 4.0, code "
-    "MIT). It needs `tgdlib` with its `notebooks` extra. In a copy of the book's source, run\n\n"
-    '    pip install ".[notebooks]"\n\n'
-    "Numbers in the text are those of the book's build, and do not follow your edits."
-)
+_MARKS = f"({SOLUTION_START}|{SOLUTION_END})"
 
 
-def label_names(env: BuildEnvironment) -> dict[str, str]:
-    """Map each label to what the book calls it."""
-    names = {}
-    for kinds in env.toc_fignumbers.values():
-        for kind, numbers in kinds.items():
-            for label, parts in numbers.items():
-                number = ".".join(map(str, parts))
-                if kind == "displaymath":
-                    names[label.removeprefix("equation-")] = number
-                else:
-                    names[label] = f"{kind.capitalize()} {number}"
-    return names
+class _Piece(NamedTuple):
+    """A plain cell, and its part: "text", "starter", "solution" or "check"."""
+
+    cell: NotebookNode
+    part: str
 
 
-def _cells(
-    executed: NotebookNode, numbers: Iterator[str], names: dict[str, str]
-) -> Iterator[tuple[NotebookNode, bool]]:
-    """Yield plain cells, each with whether it belongs to a solution."""
-    solving = False
-    marks = f"({markdown.SOLUTION_START}|{markdown.SOLUTION_END})"
+def _code(cell: NotebookNode, part: str) -> NotebookNode:
+    """Return a code cell without the book's metadata, or the outputs that only the book uses."""
+    plain = copy.deepcopy(cell)
+    plain.metadata = {"tags": [part]} if part in ("starter", "check") else {}
+    if "hide-input" in cell.metadata.get("tags", []):
+        plain.metadata["jupyter"] = {"source_hidden": True}
+    for output in plain.outputs:
+        output.get("data", {}).pop("image/svg+xml", None)
+    return plain
+
+
+def _pieces(executed: NotebookNode, converter: Converter) -> Iterator[_Piece]:
+    """Yield the cells that readers get, in order."""
+    part = "text"
     for cell in executed.cells:
         tags = cell.metadata.get("tags", [])
         if cell.cell_type == "markdown":
-            for part in re.split(marks, markdown.plain(cell.source, numbers, names)):
-                if re.fullmatch(marks, part):
-                    solving = part == markdown.SOLUTION_START
-                elif part.strip():
-                    yield v4.new_markdown_cell(part.strip()), solving
+            for text in re.split(_MARKS, converter.plain(cell.source)):
+                if re.fullmatch(_MARKS, text):
+                    part = "solution" if text == SOLUTION_START else "text"
+                elif text.strip():
+                    yield _Piece(v4.new_markdown_cell(text.strip()), part)
+        elif "starter" in tags or "check" in tags:
+            role = "starter" if "starter" in tags else "check"
+            yield _Piece(_code(cell, role), role)
         elif "remove-input" not in tags:  # which marks a chapter's checks on its own prose
-            figure = cell.metadata.get("mystnb", {}).get("figure")
-            cell.metadata = {"jupyter": {"source_hidden": True}} if "hide-input" in tags else {}
-            yield cell, solving
-            if figure:
-                caption = f"**{names[figure['name']]}.** {figure['caption']}"
-                yield v4.new_markdown_cell(markdown.plain(caption, numbers, names)), solving
+            yield _Piece(_code(cell, part), part)
+            if figure := cell.metadata.get("mystnb", {}).get("figure"):
+                caption = f"**{converter.names[figure['name']]}.** {figure['caption']}"
+                yield _Piece(v4.new_markdown_cell(converter.plain(caption)), part)
 
 
-def write_all(app: Sphinx, error: Exception | None) -> None:
-    """Write the notebooks beside the HTML, where its download buttons point."""
-    if error or app.builder.name != "html":
-        return
-    build, names = Path(app.outdir).parent, label_names(app.env)
-    for path in sorted((build / "jupyter_execute" / "book").glob("*.ipynb")):
-        executed = nbformat.read(path, 4)
-        numbers = iter(values.recorded(app.env, f"book/{path.stem}"))
-        full, student = [v4.new_markdown_cell(INSTALL)], [v4.new_markdown_cell(INSTALL)]
-        was_solving = False
-        for cell, solving in _cells(executed, numbers, names):
-            full.append(cell)
-            if not solving:
-                student.append(cell)
-            elif not was_solving:
-                student.append(v4.new_code_cell("# Your work"))
-            was_solving = solving
-        metadata = {key: executed.metadata[key] for key in ("kernelspec", "language_info")}
-        for cells, name in (full, path.name), (student, f"{path.stem}-student.ipynb"):
-            notebook = v4.new_notebook(cells=cells, metadata=metadata)
-            nbformat.write(notebook, Path(app.outdir) / "_sources" / "book" / name)
+def _check_labs(pieces: list[_Piece]) -> None:
+    """Require a starter before each solution that has code, and a passing check after it."""
+    letters = {"text": "t", "starter": "<", "solution": "s", "check": ">"}
+    shape = "".join(
+        "c" if part == "solution" and cell.cell_type == "code" else letters[part]
+        for cell, part in pieces
+    )
+    for exercise in re.finditer("[^t]+", shape):
+        if not re.fullmatch("s+|<+s+c[sc]*>+", exercise[0]):
+            title = next(p for p in pieces[exercise.start() :] if p.part == "solution").cell.source
+            raise ValueError(f"a code exercise needs a starter and a check: {title[:40]!r}")
+    for cell, part in pieces:
+        said = "".join(output.get("text", "") for output in cell.get("outputs", []))
+        if part == "check" and set(said.split()) != {"Correct."}:
+            raise ValueError(f"a check does not pass on its solution: {said!r}")
 
 
-def add_student_button(
-    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
-) -> None:
-    """Offer the student notebook in a chapter's download menu."""
-    for group in context.get("header_buttons", []):
-        if group.get("label") == "download-buttons" and context.get("ipynb_source"):
-            full = group["buttons"][0]
-            student = {
-                "url": full["url"].replace(".ipynb", "-student.ipynb"),
-                "text": "student .ipynb",
-                "tooltip": "Download the notebook without solutions",
-                "label": "download-student-button",
-            }
-            group["buttons"].insert(1, full | student)
+def _for_students(pieces: list[_Piece]) -> Iterator[NotebookNode]:
+    """Yield the cells with each solution replaced by room to work."""
+    previous = "text"
+    for cell, part in pieces:
+        if part == "text":
+            yield cell
+        elif part != "solution":
+            yield v4.new_code_cell(cell.source, metadata=cell.metadata)  # not yet run
+        elif previous == "text":
+            yield v4.new_markdown_cell("*Double-click here, and write your answer.*")
+        if part == "check":
+            yield v4.new_markdown_cell("*Double-click here, and say what your result means.*")
+        previous = part
+
+
+def make(executed: NotebookNode, converter: Converter, first: str) -> tuple[NotebookNode, ...]:
+    """Return the full notebook and the students', each opening with the code ``first``."""
+    pieces = [_Piece(v4.new_code_cell(first), "text"), *_pieces(executed, converter)]
+    _check_labs(pieces)
+    full = [cell for cell, part in pieces if part != "starter"]
+    metadata = {key: executed.metadata[key] for key in ("kernelspec", "language_info")}
+    return (
+        v4.new_notebook(cells=full, metadata=metadata),
+        v4.new_notebook(cells=list(_for_students(pieces)), metadata=metadata),
+    )

@@ -15,16 +15,20 @@ from sphinx.util import logging
 _LOG = logging.getLogger(__name__)
 
 
+def words_and_maths(text: str) -> list[nodes.Node]:
+    """Parse text that has maths between dollar signs."""
+    parts = enumerate(text.split("$"))
+    return [nodes.math(part, part) if i % 2 else nodes.Text(part) for i, part in parts if part]
+
+
 def _entry(cell: Tag, align: str, where: nodes.Node) -> nodes.entry:
-    """Return one cell, with any maths as maths."""
-    paragraph = nodes.paragraph()
-    for i, part in enumerate(cell.get_text().strip().split("$")):
-        if i % 2:
-            paragraph += nodes.math(part, part)
-        elif part:
-            if re.search(r"\w_\w", part):
-                _LOG.warning(f"{part!r} is code: give typeset a label for it", location=where)
-            paragraph += nodes.Text(part)
+    """Return one cell."""
+    text = cell.get_text().strip()
+    if re.search(r"\w_\w", re.sub(r"\$.*?\$", "", text)):
+        _LOG.warning(f"{text!r} is code: give typeset a label for it", location=where)
+    if cell.name == "td" and align == "right":  # a number stays with its error
+        text = re.sub(r" (?=\()|(?<=<) ", "\N{NO-BREAK SPACE}", text)
+    paragraph = nodes.paragraph("", "", *words_and_maths(text))
     span = int(str(cell.get("colspan", "1")))
     entry = nodes.entry("", paragraph, classes=["text-center" if span > 1 else f"text-{align}"])
     if span > 1:
@@ -96,5 +100,8 @@ class TypesetTables(SphinxTransform):
         figure.replace_self([table])  # which hands on the figure's name
         for label in table["ids"]:
             self.document.ids[label] = table
-        spec = addnodes.tabular_col_spec(spec="".join(align[0] for align in aligns))
+        # Sphinx breaks a table of over 30 rows across pages, and then cannot wrap its cells.
+        letters = "".join(align[0] for align in aligns)
+        long = len(html.select("tr")) > 30
+        spec = addnodes.tabular_col_spec(spec=letters if long else letters.upper())
         table.parent.insert(table.parent.index(table), spec)
