@@ -14,7 +14,6 @@ from ._types import Floats
 from .counts import Counts
 
 MAX_TERMS = 1 << 20
-TOO_LONG = f"its normalising sum would need more than {MAX_TERMS:,} terms"
 _LOG_ERROR = -37.0  # each neglected tail is below exp(-37), about 1e-16, of the sum
 
 
@@ -26,6 +25,7 @@ class Solution(NamedTuple):
     nu: float
     window: Floats
     log_norm: float
+    tails: Floats  # P(Y >= y) for each y in the window, and then 0
 
     @property
     def log_lambda(self) -> float:
@@ -35,8 +35,7 @@ class Solution(NamedTuple):
         return np.array([self.slope, self.nu]) @ _statistics(y, self.centre) - self.log_norm
 
     def sf(self, y: Floats) -> Floats:
-        tails = np.append(np.cumsum(np.exp(self.logpmf(self.window[::-1])))[::-1], 0)
-        return tails[np.searchsorted(self.window, y, side="right")]
+        return self.tails[np.searchsorted(self.window, y, side="right")]
 
 
 def _statistics(y: Floats, centre: float) -> Floats:
@@ -50,19 +49,25 @@ def _log_tail(log_term: float, log_ratio: float) -> float:
     return log_term + log_ratio - np.log(-np.expm1(log_ratio)) if log_ratio < 0 else np.inf
 
 
-def normalise(centre: float, slope: float, nu: float, reach: float) -> Solution | None:
+def normalise(
+    centre: float, slope: float, nu: float, reach: float, most: int = MAX_TERMS
+) -> Solution | None:
     """Sum the series over a window that provably holds it; None if that is too long."""
-    law = Solution(centre, slope, nu, np.empty(0), 0.0)
+    law = Solution(centre, slope, nu, np.empty(0), 0.0, np.empty(0))
     while True:
         low, high = max(np.floor(centre - reach), 0), np.ceil(centre + reach)
-        if high - low > MAX_TERMS:
+        if high - low > most:
             return None
         at_low, at_high, at_centre = law.logpmf(np.array([low, high, np.round(centre)]))
         limit = at_centre + _LOG_ERROR
         up, down = law.log_lambda - nu * np.log(high + 1), nu * np.log(max(low, 1)) - law.log_lambda
         if _log_tail(at_high, up) < limit and (low == 0 or _log_tail(at_low, down) < limit):
             window = np.arange(low, high + 1)
-            return law._replace(window=window, log_norm=special.logsumexp(law.logpmf(window)))
+            terms = law.logpmf(window)
+            weights = np.exp(terms - terms.max())
+            tails = np.append(np.cumsum(weights[::-1])[::-1], 0)
+            log_norm = terms.max() + np.log(weights.sum())
+            return law._replace(window=window, log_norm=log_norm, tails=tails / tails[0])
         reach *= 1.3
 
 
@@ -110,5 +115,5 @@ def maximise(data: Counts) -> Solution:
                 break
         law = trial if shrink > 1e-2 or not too_long else None
     if too_long:
-        raise NotFittedError(TOO_LONG)
+        raise NotFittedError(f"its normalising sum would need more than {MAX_TERMS:,} terms")
     raise NotFittedError("Newton's method did not converge")

@@ -31,6 +31,7 @@ from .counts import Counts, Data, as_counts, fittable, free_shares
 __all__ = ["Model", "NotFittedError", "fit_model"]
 
 _EDGE = 1e-9  # a search that comes this near a limit of its family takes the limit
+_TERMS = 1 << 17  # the most in a COM-Poisson sum that a search repeats hundreds of times
 
 
 @dataclass(frozen=True)
@@ -189,14 +190,12 @@ def _com(data: Counts) -> Model:
 
     def family(slope: float, root: float) -> Model | None:
         nu = root**2 * mean / variance
-        law = _com_poisson.normalise(mean, np.sinh(slope) / spread, nu, 8 * spread + 10)
-        if law is None and (slope, root) == (0, 1):
-            raise NotFittedError(_com_poisson.TOO_LONG)
+        law = _com_poisson.normalise(mean, np.sinh(slope) / spread, nu, 8 * spread + 10, _TERMS)
         return None if law is None else _com_at(law)
 
-    best = _laws.climb(data, family, 0, 1)
-    if best.sf(np.array([mean + _com_poisson.MAX_TERMS / 4])) > 0:  # the limit may have stopped it
-        raise NotFittedError(_com_poisson.TOO_LONG)
+    best = None if family(0, 1) is None else _laws.climb(data, family, 0, 1)
+    if best is None or best.sf(np.array([mean + _TERMS / 3])) > 0:  # the cap may have stopped it
+        raise NotFittedError(f"the search would need normalising sums of some {_TERMS:,} terms")
     return best if best.parameters["nu"] > _EDGE * mean / variance else limit
 
 
@@ -248,7 +247,7 @@ def fit_model(data: Data, name: str) -> Model:
     NotFittedError
         If the table has too few classes for this model, the likelihood has no maximum,
         or the COM-Poisson's normalising sum would need over 2**20 terms to reach a
-        relative error of 1e-16.
+        relative error of 1e-16 (about 2**17 with classes or a minimum).
     """
     _checks.one_of(name, _FITTERS, "the model")
     counts = fittable(data, parameters=1)
