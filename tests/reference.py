@@ -3,8 +3,10 @@
 import mpmath as mp
 import numpy as np
 from hypothesis import strategies as st
+from scipy import special
 
 from tgdlib import Counts
+from tgdlib.counts import fittable
 
 qs = st.floats(0.02, 0.97)
 alphas = st.floats(-1, 1)
@@ -73,6 +75,73 @@ def random_tables(seed, count):
         if data.mean > 0:
             count -= 1
             yield data
+
+
+def class_loglik(data, q, alpha):
+    """The log-likelihood in mpmath, from differences of the survival function."""
+    rows = zip(data.values.tolist(), data.upper.tolist(), data.frequencies.tolist(), strict=True)
+    seen = survival(data.minimum, q, alpha)
+    return mp.fsum(
+        f
+        * mp.log((survival(a, q, alpha) - (survival(b + 1, q, alpha) if b < np.inf else 0)) / seen)
+        for a, b, f in rows
+    )
+
+
+def regroup(sample, cuts, minimum=0):
+    """Tally a sample in the classes that begin at ``cuts``, the last of them open."""
+    ends = [*cuts[1:], np.inf]
+    cells = {
+        (a, b - 1): np.sum((a <= sample) & (sample < b)) for a, b in zip(cuts, ends, strict=True)
+    }
+    return Counts.from_table(cells, minimum)
+
+
+def random_classes(seed, count):
+    """Tables that are top-coded, banded, truncated, overlapping, or from no model at all."""
+    rng = np.random.default_rng(seed)
+    while count:
+        mu, alpha = 10 ** rng.uniform(-1, 2.5), rng.choice([-1, 0, *rng.uniform(-1, 1, 5)])
+        minimum = int(rng.choice([0, 0, 1, 1, rng.integers(2 + 3 * mu)]))
+        sample = draw(rng, mu / (1 + mu), alpha, int(10 ** rng.uniform(0.5, 4)))
+        sample, kind = sample[sample >= minimum], rng.integers(5)
+        widths = np.ceil(rng.exponential(mu * 10 ** rng.uniform(-1, 0.3), rng.integers(2, 9)))
+        cuts = minimum + np.cumsum([0, *(np.ones_like(widths) if kind == 0 else widths)])
+        try:
+            data = regroup(sample, cuts, minimum)
+            if kind == 2:
+                data = Counts.from_sample(sample[:60], max(minimum, min(sample)))
+            elif kind == 3:
+                data = Counts.from_sample([*data.labels, *sample[:10]], minimum)
+            elif kind == 4:
+                data = data.with_frequencies(np.floor(10 ** rng.uniform(-0.3, 3, data.values.size)))
+            data = fittable(data)
+        except ValueError:  # empty, or with no maximum
+            continue
+        count -= 1
+        yield data
+
+
+def brute_force_classes(data, points=300, alpha=None):
+    """The highest log-likelihood on a wide grid of q that zooms in, with alpha by bisection.
+
+    It uses the true alpha and plain differences of powers, not the library's identities.
+    """
+    a, b, f = data.values - data.minimum, data.upper + 1 - data.minimum, data.frequencies
+    grid, best = np.linspace(-10, 14, points), -np.inf
+    for _ in range(4):
+        q = special.expit(grid)[:, None]
+        once, twice, seen = q**a - q**b, q ** (2 * a) - q ** (2 * b), q**data.minimum
+        x = np.full_like(q, alpha or 0.0)
+        with np.errstate(all="ignore"):
+            for step in 0.5 ** np.arange(1, 45 if alpha is None else 0):
+                p = (1 - x) * once + x * seen * twice
+                x += step * np.sign((twice - once) / p @ f)[:, None]
+            p, total = (1 - x) * once + x * seen * twice, 1 - x + x * seen
+            heights = np.nan_to_num(np.log(p / total) @ f, nan=-np.inf, neginf=-np.inf)
+        best = max(best, heights.max())
+        grid = grid[heights.argmax()] + (grid[1] - grid[0]) * np.linspace(-1, 1, 21)
+    return best
 
 
 def brute_force(data, points=150):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 from tgdlib import Counts, datasets, em, fit, likelihood
-from tgdlib._kernels import search
+from tgdlib._kernels import batch
 
 
 @given(ref.samples, st.floats(0.2, 0.95), ref.inner_alphas)
@@ -40,7 +40,7 @@ def test_louis_information_is_the_observed_information(sample, q, alpha):
 def test_em_agrees_with_the_direct_fit_without_calling_it(monkeypatch):
     tables = list(ref.random_tables(seed=1, count=2000))
     direct = list(map(fit, tables))
-    monkeypatch.delattr(search, "find_maxima")
+    monkeypatch.delattr(batch, "mle_rows")
     for data, expected in zip(tables, direct, strict=True):
         result = fit(data, "em")
         assert result.converged and result.at_boundary == expected.at_boundary, data

@@ -9,14 +9,14 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from tgdlib import Counts, fit, likelihood, simulate
-from tgdlib._tables import TableSampler
+from tgdlib._sampler import TableSampler
 
 STUDIES = [simulate.estimator_study, simulate.power_study, simulate.replicates]
 
 
 @pytest.mark.parametrize(("q", "n"), [(0.6, 200), (0.999, 20)])  # a table, and raw counts
 def test_drawn_tables_follow_the_distribution(q, n):
-    values, frequencies = TableSampler(q, -0.6, n).draw(2000, np.random.default_rng(0))
+    values, _, frequencies, _ = TableSampler(q, -0.6, n).draw(2000, np.random.default_rng(0))
     assert (frequencies.sum(axis=1) == n).all()
     cuts = np.ceil(np.arange(10) * 0.6 / (1 - q))
     observed = np.histogram(

@@ -79,10 +79,8 @@ def test_an_install_from_git_works_elsewhere(source, tmp_path):
 
 @pytest.mark.install
 def test_the_cache_is_used_but_not_needed(from_wheel, tmp_path):
-    script = (
-        "import tgdlib; print(tgdlib.fit([3] * 10).alpha); from tgdlib._kernels import search; "
-    )
-    script += "print(len(search.find_maxima.stats.cache_hits))"
+    script = "import tgdlib; print(tgdlib.fit([3] * 10).alpha); from tgdlib._kernels import batch; "
+    script += "print(len(batch.mle_rows.stats.cache_hits))"
     env = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     run(from_wheel, "-c", script, cwd=tmp_path, env=env)
     assert run(from_wheel, "-c", script, cwd=tmp_path, env=env).split() == ["-1.0", "1"]

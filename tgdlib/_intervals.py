@@ -19,11 +19,13 @@ def _above(height: Callable[[float], float], knots: Iterable[float]) -> list[Int
         for pair in pairwise(peaks)
     ]
     points = [(x, height(x) >= 0) for x in sorted(peaks + valleys)]
-    ends = [points[0][0]] * points[0][1]
+    (first, starts_inside), (last, ends_inside) = points[0], points[-1]
+    ends = [first] if starts_inside else []
     for (left, inside), (right, next_inside) in pairwise(points):
         if inside != next_inside:  # height is monotone between a peak and a valley
             ends.append(optimize.brentq(height, left, right, xtol=1e-14))
-    ends += [points[-1][0]] * points[-1][1]
+    if ends_inside:
+        ends.append(last)
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 

@@ -6,9 +6,20 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 import numba
+from numba.core import config
+from numba.np.ufunc import parallel
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
+
+
+def _threads() -> int:
+    """Return numba's number of threads, without starting its threading layer."""
+    try:
+        parallel.threading_layer()  # type: ignore[no-untyped-call]
+    except ValueError:  # not started, so set_num_threads has not been called
+        return int(config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+    return int(numba.get_num_threads())
 
 
 def imap(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_Result]:
@@ -16,7 +27,7 @@ def imap(work: Callable[[_Task], _Result], tasks: Iterable[_Task]) -> Iterator[_
 
     Only a few tasks are under way at once, so memory is bounded and Ctrl-C is prompt.
     """
-    threads = numba.get_num_threads()
+    threads = _threads()
     if threads == 1:
         yield from map(work, tasks)
         return

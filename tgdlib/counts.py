@@ -210,17 +210,17 @@ class Counts:
 
     def in_cells(self) -> "Counts":
         """Return the table with overlapping classes joined, so that 7 and "5+" are both "5+"."""
-        lower, upper = self.cell_of(np.append(self.values, self.bands[:, 0]))
-        frequencies = np.append(self.frequencies, np.zeros(len(self.bands), dtype=np.int64))
+        return self._regrouped(*self.cell_of(self.values), self.frequencies)
+
+    def with_frequencies(self, frequencies: ArrayLike) -> "Counts":
+        """Return a table with the same classes, bands and minimum, and these frequencies."""
+        return self._regrouped(self.values, self.upper, frequencies)
+
+    def _regrouped(self, lower: Integers, upper: Floats, frequencies: ArrayLike) -> "Counts":
         counts = type(self).__new__(type(self))
         counts._fill(lower, upper, frequencies, self.minimum, self.source)
+        counts.__dict__["bands"] = self.bands
         return counts
-
-    @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
-        """The table as the kernels take it."""
-        require_exact(self, "This fit")
-        return self.values.astype(float), self.frequencies.astype(float)
 
     def _key(self) -> tuple[object, ...]:
         arrays = self.values, self.upper, self.frequencies, self.bands
@@ -317,14 +317,20 @@ def require_exact(data: Counts, user: str) -> Counts:
     return data
 
 
+def exact_runs(data: Counts) -> list[tuple[float, float]]:
+    """Return (start, stop) for each run of counts outside the bands; the last may be endless."""
+    starts = [data.minimum, *(data.bands[:, 1] + 1).tolist()]
+    stops = [*data.bands[:, 0].tolist(), np.inf]
+    return [(start, stop) for start, stop in zip(starts, stops, strict=True) if start < stop]
+
+
 def free_shares(data: Counts) -> float:
     """Return how many proportions the table can show; a model needs one for each parameter."""
-    if not len(data.bands) or data.bands[-1, 1] < np.inf:
-        return np.inf
-    first, last = data.bands.T
-    cells_below_open = first[-1] - data.minimum - (last - first)[:-1].sum()
+    cells = len(data.bands) + sum(stop - start for start, stop in exact_runs(data))
+    if cells == np.inf:
+        return cells
     ends = np.union1d(data.values, data.upper + 1)  # overlapping classes show more than cells do
-    return float(max(cells_below_open, np.sum((data.minimum < ends) & (ends < np.inf))))
+    return float(max(cells - 1, np.sum((data.minimum < ends) & (ends < np.inf))))
 
 
 def fittable(data: Data, parameters: int = 2) -> Counts:

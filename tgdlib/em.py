@@ -13,10 +13,12 @@ import pandas as pd
 
 from . import _checks, simple
 from ._kernels import em as kernels
-from ._kernels import search
-from ._types import Floats
-from .counts import Counts, Data, as_counts, fittable
-from .results import Fit, Point, ranked
+from ._kernels.records import MAX_MAXIMA, MAXIMUM, Sample
+from ._packing import as_sample
+from ._search import ranked
+from ._types import Floats, Point
+from .counts import Counts, Data, as_counts, fittable, require_exact
+from .results import Fit
 
 __all__ = ["Information", "louis_information", "step"]
 
@@ -34,12 +36,16 @@ class Information(NamedTuple):
         return float(np.linalg.eigvals(np.linalg.solve(self.complete, self.missing)).real.max())
 
 
+def _sample(data: Counts) -> Sample:
+    return as_sample(require_exact(data, "EM"))
+
+
 def louis_information(data: Data, q: float, alpha: float) -> Information:
     """Return the observed, complete and missing information, for -1 < alpha < 1."""
-    (y, f), (q, alpha) = as_counts(data)._table, _checks.point(q, alpha)
+    sample, (q, alpha) = _sample(as_counts(data)), _checks.point(q, alpha)
     if abs(alpha) == 1:
         raise ValueError(f"Louis's formula needs -1 < alpha < 1; got the boundary {alpha:g}")
-    c_qq, c_aa, m_qq, m_qa, m_aa = kernels.louis_terms(y, f, np.empty(y.size), q / (1 - q), alpha)
+    c_qq, c_aa, m_qq, m_qa, m_aa = kernels.louis_terms(sample, q / (1 - q), alpha)
     complete, missing = np.diag([c_qq, c_aa]), np.array([[m_qq, m_qa], [m_qa, m_aa]])
     return Information(complete - missing, complete, missing)
 
@@ -52,10 +58,8 @@ def step(data: Data, q: float, alpha: float) -> tuple[float, float]:
     >>> [round(x, 4) for x in step([0, 0, 1, 3], 0.5, 0.0)]
     [0.5, -0.0156]
     """
-    counts, (q, alpha) = fittable(data), _checks.point(q, alpha)
-    y, f = counts._table
-    work = np.empty((2, y.size))
-    mu, alpha = kernels.step(y, f, float(counts.n), counts.mean, work, q / (1 - q), alpha)
+    sample, (q, alpha) = _sample(fittable(data)), _checks.point(q, alpha)
+    mu, alpha = kernels.step(sample, q / (1 - q), alpha)
     return mu / (1 + mu), alpha
 
 
@@ -65,7 +69,7 @@ def make_rule(
     """Validate EM's settings, which `fit` documents, and pack them for the kernels."""
     _checks.one_of(stop, ("distance", "step"), "stop")
     steps = _checks.integer(max_iter, "max_iter")
-    return bool(accelerate), stop == "step", _checks.probability(tol, "tol"), steps
+    return kernels.Rule(bool(accelerate), stop == "step", _checks.probability(tol, "tol"), steps)
 
 
 def start_point(start: Sequence[float]) -> tuple[float, float]:
@@ -74,6 +78,28 @@ def start_point(start: Sequence[float]) -> tuple[float, float]:
         raise ValueError(f"start must be a pair (q, alpha); got {start!r}")
     q, alpha = _checks.point(*start)
     return q / (1 - q), alpha
+
+
+def _trace(
+    sample: Sample, start: tuple[float, float], rule: kernels.Rule, steps: int
+) -> pd.DataFrame:
+    """Repeat a run of so many steps, and keep its path."""
+    rows = np.full(steps + 1, np.nan, MAXIMUM)
+    kernels.run(sample, *start, rule, rows)
+    rows = rows[~np.isnan(rows["steps"])]  # SQUAREM takes several steps to a row
+    return pd.DataFrame(
+        {"q": rows["mu"] / (1 + rows["mu"]), "alpha": rows["alpha"], "loglik": rows["loglik"]},
+        index=pd.Index(rows["steps"].astype(int), name="step"),
+    )
+
+
+def _covariance(data: Counts, q: float, alpha: float) -> Floats:
+    """Invert Louis's information, if it is positive definite."""
+    if abs(alpha) < 1:
+        (a, b), (_, d) = louis_information(data, q, alpha).observed
+        if a > 0 and a * d > b * b:
+            return np.array([[d, -b], [-b, a]]) / (a * d - b * b)
+    return np.full((2, 2), np.nan)
 
 
 def fit_em(
@@ -88,14 +114,13 @@ def fit_em(
 ) -> Fit:
     """Maximise the likelihood by EM, from one start or from the default set."""
     rule = make_rule(accelerate, stop, tol, max_iter)
-    y, f = data._table
-    work, remarks = np.empty((2, y.size)), []
+    sample, remarks = _sample(data), []
     if start is None:
-        ends, origin = np.empty((2, search.MAX_MAXIMA, 3))
-        count, total = kernels.from_all_starts(y, f, work, ends, origin, rule)
-        best = search.choose(y, f, ends, count)
-        (mu0, alpha0), converged = origin[best, :2], bool(origin[best, 2])
-        kept = [i for i in range(count) if origin[i, 2] or i == best]
+        ends = np.empty(MAX_MAXIMA, MAXIMUM)
+        count, best, total = kernels.from_all_starts(sample, ends, rule)
+        origin = ends["start_mu"][best], ends["start_alpha"][best]
+        steps, converged = int(ends["steps"][best]), bool(ends["converged"][best])
+        kept = [i for i in range(count) if ends["converged"][i] or i == best]
         points = ranked(ends[kept], kept.index(best))
         if len(kept) < count:
             remarks.append("Some starts did not converge, so a higher maximum is not ruled out.")
@@ -104,35 +129,23 @@ def fit_em(
             _checks.one_of(start, simple.ESTIMATORS, "start")
             first = simple.ESTIMATORS[start](data)
             start = first.q, min(max(first.alpha, -0.99), 0.99)  # EM cannot leave an edge
-        mu0, alpha0 = start_point(start)
-        mu, alpha, height, total, converged, _ = kernels.run(
-            y, f, work, mu0, alpha0, rule, np.empty((0, 4))
-        )
-        points = (Point(mu / (1 + mu), alpha, height),)
+        origin = start_point(start)
+        end = kernels.run(sample, *origin, rule, np.empty(0, MAXIMUM))
+        steps, total, converged = end.steps, end.steps, end.converged
+        points = (Point(end.mu / (1 + end.mu), end.alpha, end.loglik),)
         remarks.append("EM ran from one start, so a higher maximum may lie elsewhere.")
-    q, alpha, height = points[0]
+    q, alpha, _ = points[0]
     if not converged:
         cause = "it cannot leave an edge" if abs(alpha) == 1 else "it stopped short of a maximum"
         remarks.insert(0, f"EM did not converge: {cause}. Steps taken: {total}.")
-
-    path = None
-    if trace:  # run again, with room for every step
-        steps = total
-        if start is None:  # the total is over all starts, and may be far too many
-            steps = kernels.run(y, f, work, mu0, alpha0, rule, np.empty((0, 4)))[3]
-        rows = np.empty((steps + 1, 4))
-        rows = rows[: kernels.run(y, f, work, mu0, alpha0, rule, rows)[5]]
-        path = pd.DataFrame(
-            {"q": rows[:, 1] / (1 + rows[:, 1]), "alpha": rows[:, 2], "loglik": rows[:, 3]},
-            index=pd.Index(rows[:, 0].astype(int), name="step"),
-        )
-
-    cov = np.full((2, 2), np.nan)
-    if abs(alpha) < 1:
-        (a, b), (_, d) = louis_information(data, q, alpha).observed
-        if a > 0 and a * d > b * b:
-            cov = np.array([[d, -b], [-b, a]]) / (a * d - b * b)
     return Fit(
-        q, alpha, height, "em", data, cov, converged, points if converged else (),
-        iterations=total, trace=path, remarks=tuple(remarks),
-    )  # fmt: skip
+        *points[0],
+        method="em",
+        data=data,
+        cov=_covariance(data, q, alpha),
+        converged=converged,
+        local_maxima=points if converged else (),
+        iterations=total,
+        trace=_trace(sample, origin, rule, steps) if trace else None,
+        remarks=tuple(remarks),
+    )

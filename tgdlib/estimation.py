@@ -20,12 +20,13 @@ def fit(data: Data, method: str = "mle", **options: Any) -> Fit:
 
     Parameters
     ----------
-    data : Counts or array_like
-        A frequency table, or raw counts. At least one count must be above zero.
+    data : Counts, dict or array_like
+        A frequency table, or raw counts. At least one must be above the lowest class.
     method : {"mle", "em", "moments", "min_distance", "proportions", "quantiles"}
         The first two find the global maximum of the likelihood over 0 < q < 1 and
         -1 <= alpha <= 1. The others match two summaries of the sample; of two
         solutions they return the more likely, with delta-method standard errors.
+        Only ``"mle"`` can use classes, or counts with a minimum.
 
     Other Parameters
     ----------------

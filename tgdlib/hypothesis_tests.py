@@ -1,16 +1,17 @@
 """Tests of alpha = 0, under which TGD is the geometric distribution."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
-from . import _checks, _parallel, mle
-from ._kernels import batch
-from ._tables import TableSampler
+from . import _checks, _parallel, batch, likelihood
+from ._packing import as_tables
+from ._sampler import TableSampler, cells_per_sample
 from ._types import Seed
-from .counts import Data, fittable, require_exact
+from .counts import Counts, Data, fittable
+from .mle import fit_geometric
 
 _NAMES = {
     "lr": "Likelihood-ratio",
@@ -56,15 +57,21 @@ class GeometricTest:
 def bootstrap_tally(
     statistic: float, sampler: TableSampler, rows: int, rng: np.random.Generator
 ) -> tuple[int, int]:
-    """Draw samples; count the likelihood ratios that reach ours, and the all-zero samples."""
-    ratios = mle.by_row(batch.mle_rows, batch.MLE_COLUMNS, *sampler.draw(rows, rng))["lr"]
-    # Both models fit an all-zero sample perfectly, so its ratio is 0. Ties count.
+    """Draw samples; count the likelihood ratios that reach ours, and those with no maximum."""
+    ratios = batch.fit_rows(sampler.draw(rows, rng))["lr"]
+    # Both models fit such a sample perfectly in the limit, so its ratio is 0. Ties count.
     reached = np.nan_to_num(ratios) >= statistic * (1 - 1e-9)
     return int(reached.sum()), int(np.isnan(ratios).sum())
 
 
-def _bootstrap(statistic: float, mean: float, n: int, total: int, rng: Seed) -> GeometricTest:
-    sampler, root = TableSampler(mean / (1 + mean), 0.0, n), _checks.generator(rng)
+def bootstrap_cost(data: Counts) -> int:
+    """Return how many numbers each bootstrap sample of this table takes."""
+    return cells_per_sample(fit_geometric(data).q, data.n, data)
+
+
+def _bootstrap(data: Counts, total: int, rng: Seed) -> GeometricTest:
+    statistic = float(batch.fit_rows(as_tables(data))["lr"][0])
+    sampler, root = TableSampler(fit_geometric(data).q, 0.0, data.n, data), _checks.generator(rng)
     chunks = (
         (rows, np.random.default_rng(root.integers(2**63, size=2)))
         for _, rows in sampler.chunks(total)
@@ -77,8 +84,38 @@ def _bootstrap(statistic: float, mean: float, n: int, total: int, rng: Seed) -> 
     if not reached:
         note = f"None of {total} geometric samples reached the statistic: the p-value is a bound."
     if zeros:
-        note += f" {zeros} samples were all zeros, and count as a statistic of 0."
+        kind = "all in an end class" if data.minimum or len(data.bands) else "all zeros"
+        note += f" {zeros} samples were {kind}, and count as a statistic of 0."
     return GeometricTest("bootstrap", statistic, pvalue, note, mcse)
+
+
+def _score_in_classes(data: Counts) -> float:
+    """Return the score statistic, with the expected information of this grouping."""
+    q = fit_geometric(data).q
+    (qq, qa), (_, aa) = data.n * likelihood.expected_information(q, 0.0, like=data)
+    return float(likelihood.score(data, q, 0.0)[1] ** 2 / (aa - qa * qa / qq))
+
+
+def _chi_square_test(data: Counts, method: str, information: str | None) -> GeometricTest:
+    (row,) = batch.fit_rows(as_tables(data))
+    if method == "score" and len(data.bands):
+        row["score"] = _score_in_classes(data)
+    statistic, note = float(row["score_observed" if information == "observed" else method]), ""
+    boundary = "The estimate is on the boundary alpha = -1" if row["alpha"] == -1 else ""
+    if information == "observed" and not 0 <= statistic < math.inf:
+        note = (
+            "The observed information at the null is not positive definite (the formula "
+            f'gives {statistic:.4g}). Use information="expected".'
+        )
+        statistic = math.nan
+    elif method == "wald" and math.isnan(statistic):
+        cause = boundary or "The information at the estimate is not positive definite"
+        note = f"{cause}, so alpha has no standard error."
+    elif method == "wald":
+        note = "This test rejects a true null far more often than its nominal level."
+    elif method == "lr" and boundary:
+        note = f'{boundary}; check the chi-square p-value with method="bootstrap".'
+    return GeometricTest(method, statistic, float(special.chdtrc(1, statistic)), note)
 
 
 def geometric_test(
@@ -93,8 +130,9 @@ def geometric_test(
 
     Parameters
     ----------
-    data : Counts or array_like
-        A frequency table, or raw counts.
+    data : Counts, dict or array_like
+        A frequency table, or raw counts. The expected information and the bootstrap's
+        samples are grouped and truncated as the data were.
     method : {"lr", "score", "wald", "bootstrap"}
         The first three refer their statistic to chi-square with one degree of freedom.
         The last refers the likelihood ratio to samples from the fitted geometric, and
@@ -123,27 +161,18 @@ def geometric_test(
             raise ValueError(f"information is an option of the score test, not of {method!r}")
     if replications is not None and method != "bootstrap":
         raise ValueError(f"replications is an option of the bootstrap test, not of {method!r}")
-    counts = require_exact(fittable(data), "This test")
-    table = counts.values[None].copy(), counts.frequencies[None].copy()
-    row = {k: float(v[0]) for k, v in mle.by_row(batch.mle_rows, batch.MLE_COLUMNS, *table).items()}
+    total = _checks.integer(9999 if replications is None else replications, "replications")
+    counts, note = fittable(data), ""
+    needs_cells = method == "bootstrap" or (method == "score" and information != "observed")
+    if needs_cells and len(counts.bands) and (joined := counts.in_cells()) != counts:
+        # Nothing says which counts of a new sample would be reported exactly.
+        note = "Classes that overlap were joined for this test."
+        try:
+            counts = fittable(joined)
+        except ValueError as reason:
+            return GeometricTest(method, math.nan, math.nan, f'{note} Then {reason}. Use "lr".')
     if method == "bootstrap":
-        total = 9999 if replications is None else replications
-        total = _checks.integer(total, "replications")
-        return _bootstrap(row["lr"], counts.mean, counts.n, total, rng)
-
-    statistic, note = row["score_observed" if information == "observed" else method], ""
-    boundary = "The estimate is on the boundary alpha = -1" if row["alpha"] == -1 else ""
-    if information == "observed" and not 0 <= statistic < math.inf:
-        note = (
-            "The observed information at the null is not positive definite (the formula "
-            f'gives {statistic:.4g}). Use information="expected".'
-        )
-        statistic = math.nan
-    elif method == "wald" and math.isnan(statistic):
-        cause = boundary or "The information at the estimate is not positive definite"
-        note = f"{cause}, so alpha has no standard error."
-    elif method == "wald":
-        note = "This test rejects a true null far more often than its nominal level."
-    elif method == "lr" and boundary:
-        note = f'{boundary}; check the chi-square p-value with method="bootstrap".'
-    return GeometricTest(method, statistic, float(special.chdtrc(1, statistic)), note)
+        test = _bootstrap(counts, total, rng)
+    else:
+        test = _chi_square_test(counts, method, information)
+    return replace(test, note=f"{test.note} {note}".strip())

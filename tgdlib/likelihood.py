@@ -1,25 +1,61 @@
 """The log-likelihood, its derivatives and its profiles.
 
 Parameters are always in the order (q, alpha), and ``data`` is a `Counts` or raw counts.
+A class counts with its whole probability, and a minimum conditions on reaching it.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
+from . import _checks, batch
+from ._formulas import complement
 from ._kernels import likelihood as kernels
 from ._kernels import search
+from ._packing import as_sample, as_tables
 from ._series import sum_over_counts
 from ._types import Floats
-from .counts import Data, as_counts, fittable
-from .distribution import tgd, tilt
+from .counts import Counts, Data, as_counts, exact_runs, fittable
 
 __all__ = [
     "expected_information", "loglik", "observed_information", "profile_alpha", "profile_q", "score",
 ]  # fmt: skip
+
+
+_LONGEST_SUM = 100_000
+
+
+def _shifted(minimum: int, q: Floats, alpha: Floats) -> Floats:
+    """Return the alpha of Y - minimum, given that Y is at least the minimum."""
+    weight = alpha * np.maximum(q**minimum, kernels.FACTOR_FLOOR)
+    return weight / (1 - alpha + weight) if minimum else alpha
+
+
+def _tilt(start: Floats, width: Floats, q: Floats, alpha: Floats) -> Floats:
+    """Return a class's probability over the geometric's, as a sum that cannot cancel."""
+    return np.where(
+        alpha >= 0,
+        1 - alpha + alpha * (1 + q**width) * q**start,
+        1 + alpha - alpha * (complement(start, q) + complement(start + width, q)),
+    )
+
+
+def class_probability(start: Floats, width: Floats, q: Floats, alpha: Floats) -> Floats:
+    """Return P(start <= Y < start + width), with no checks on the arguments."""
+    rest = np.where(width == 1, 1 - q, complement(width, q))
+    return rest * q**start * _tilt(start, width, q, alpha)
+
+
+@np.errstate(divide="ignore")
+def _log_probability(start: Floats, width: Floats, q: Floats, alpha: Floats) -> Floats:
+    r, decay = q**width, start * np.log(q)
+    log_rest = np.where(r < 0.5, np.log1p(-r), np.log(complement(width, q)))
+    log_tilt = np.where(alpha == 1, np.log1p(r) + decay, np.log(_tilt(start, width, q, alpha)))
+    # The lowest class may hold nearly the whole sample, with a tilt close to 1.
+    return decay + log_rest + np.where((start == 0) & (r < 0.5), np.log1p(alpha * r), log_tilt)
 
 
 def loglik(data: Data, q: ArrayLike, alpha: ArrayLike) -> Any:
@@ -30,26 +66,23 @@ def loglik(data: Data, q: ArrayLike, alpha: ArrayLike) -> Any:
     >>> round(float(loglik([0, 1, 3], 0.5, 0.0)), 4)
     -4.852
     """
-    y, f = as_counts(data)._table
+    counts = as_counts(data)
     qs, alphas = (x[..., None] for x in _checks.parameters(q, alpha))
-    block = max(1, 1_000_000 // max(1, np.broadcast(qs, alphas).size))  # bounds the memory
+    cells, alphas = as_sample(counts).cells, _shifted(counts.minimum, qs, alphas)
+    size = max(1, 1_000_000 // max(1, np.broadcast(qs, alphas).size))  # bounds the memory
+    blocks = (cells[i : i + size] for i in range(0, cells.size, size))
     return sum(
-        tgd._logpmf(y[i : i + block], qs, alphas) @ f[i : i + block]
-        for i in range(0, y.size, block)
+        _log_probability(block["start"], block["width"], qs, alphas) @ block["frequency"]
+        for block in blocks
     )
 
 
 def _derivatives(data: Data, q: float, alpha: float) -> tuple[Floats, Floats]:
     """Return the gradient and the Hessian, converted from log q to q."""
-    counts, (q, alpha) = as_counts(data), _checks.point(q, alpha)
-    (y, f), mu = counts._table, q / (1 - q)
-    power = np.empty(y.size)
-    kernels.fill_powers(y, mu, power)
-    l_t, l_a, l_tt, l_ta, l_aa = kernels.derivatives(
-        y, f, float(counts.n), counts.mean, power, mu, alpha
-    )
-    if alpha == 1 and power[-1] == kernels.POWER_FLOOR:  # these three grow like 1 / q^y
-        l_a, l_ta, l_aa = -np.inf, np.inf, -np.inf
+    sample, (q, alpha) = as_sample(as_counts(data)), _checks.point(q, alpha)
+    l_t, l_a, l_tt, l_ta, l_aa = kernels.true_derivatives(sample, q / (1 - q), alpha)
+    if alpha == 1 and q ** sample.cells["start"][-1] <= kernels.POWER_FLOOR:
+        l_a, l_ta, l_aa = -np.inf, np.inf, -np.inf  # these three grow like 1 / q^y
     return np.array([l_t / q, l_a]), np.array([[(l_tt - l_t) / q / q, l_ta / q], [l_ta / q, l_aa]])
 
 
@@ -66,42 +99,64 @@ def observed_information(data: Data, q: float, alpha: float) -> Floats:
     return -_derivatives(data, q, alpha)[1]
 
 
-def expected_information(q: float, alpha: float) -> Floats:
+def _sum_over_cells(term: Callable[[Floats, Floats], Floats], like: Counts, q: float) -> float:
+    """Add ``term(start, width)`` over a table's cells, with starts counted from its minimum."""
+
+    def from_here(start: float) -> float:
+        return sum_over_counts(lambda y: term(y + start, np.array(1.0)), q)
+
+    first, last = like.bands.T
+    total = term(first - like.minimum, last - first + 1).sum()
+    for start, stop in np.reshape(exact_runs(like), (-1, 2)) - like.minimum:
+        if stop - start <= _LONGEST_SUM:
+            total += term(np.arange(start, stop), np.array(1.0)).sum()
+        else:
+            total += from_here(start) - (from_here(stop) if stop < np.inf else 0)
+    return float(total)
+
+
+def expected_information(q: float, alpha: float, like: Data | None = None) -> Floats:
     """Return the Fisher information of one observation, the variance of its score.
 
-    At alpha = 1 the information about alpha is infinite.
+    The observation is exact, or else grouped and truncated ``like`` a given table, whose
+    frequencies play no part. At alpha = 1 the information about alpha is infinite, unless
+    the last class is open.
     """
     q, alpha = _checks.point(q, alpha)
-    mu = q / (1 - q)
+    table = Counts([0], [1]) if like is None else as_counts(like)
+    qs = np.asarray(q)
+    inner = _shifted(table.minimum, qs, np.asarray(alpha))
 
-    def term(i: int, j: int, y: Floats) -> Floats:
-        power, ratio = q**y, tilt(y, np.asarray(q), np.asarray(alpha))
-        by_q = (y - mu + alpha * power * (q + (1 + q) * y) / ratio) / q
-        by_alpha = (power - 1 + q * power) / ratio
-        scores = by_q, by_alpha
-        return (1 - q) * power * scores[i] * (ratio * scores[j])
+    def term(i: int, j: int, start: Floats, width: Floats) -> Floats:
+        power, r, rest = q**start, q**width, complement(width, qs)
+        tilt = np.maximum(_tilt(start, width, qs, inner), kernels.POWER_FLOOR)
+        w_r = np.where(width < np.inf, width, 0) * r
+        by_q = (start - w_r / rest + inner * power * (start * (1 + r) + w_r) / tilt) / q
+        scores = by_q, (power - 1 + r * power) / tilt
+        return rest * power * scores[i] * (tilt * scores[j])
 
     information = np.empty((2, 2))
     for i, j in (0, 0), (0, 1), (1, 1):
-        information[i, j] = information[j, i] = sum_over_counts(partial(term, i, j), q)
-    if alpha == 1:
+        information[i, j] = information[j, i] = _sum_over_cells(partial(term, i, j), table, q)
+    if table.minimum:  # so far the second parameter is the shifted alpha
+        factor = max(q**table.minimum, kernels.FACTOR_FLOOR)
+        by_q = table.minimum * inner * (1 - inner) / q
+        jacobian = np.array([[1, 0], [by_q, factor / (1 - alpha + alpha * factor) ** 2]])
+        information = jacobian.T @ information @ jacobian
+    if alpha == 1 and np.inf not in table.bands:
         information[1, 1] = np.inf
     return information
 
 
 def profile_q(data: Data, q: ArrayLike) -> Any:
     """Return the log-likelihood at each q, maximised over alpha."""
-    (y, f), qs = fittable(data)._table, _checks.parameters(q, 0)[0]
-    power = np.empty(y.size)
-    heights = [search.profile_at(y, f, power, x / (1 - x)) for x in qs.flat]
+    sample, qs = as_sample(fittable(data)), _checks.parameters(q, 0)[0]
+    heights = [search.profile_at(sample, x / (1 - x)) for x in qs.flat]
     return np.reshape(heights, qs.shape)[()]
 
 
 def profile_alpha(data: Data, alpha: ArrayLike) -> Any:
     """Return the log-likelihood at each alpha, maximised over q."""
-    (y, f), alphas = fittable(data)._table, _checks.parameters(0.5, alpha)[1]
-    power, maxima = np.empty(y.size), np.empty((search.MAX_MAXIMA, 3))
-    heights = [
-        maxima[: search.find_maxima(y, f, power, maxima, x, x), 2].max() for x in alphas.flat
-    ]
+    tables, alphas = as_tables(fittable(data)), _checks.parameters(0.5, alpha)[1]
+    heights = [batch.fit_rows(tables, x, x)["loglik"] for x in alphas.flat]
     return np.reshape(heights, alphas.shape)[()]

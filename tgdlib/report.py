@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._tables import cells_per_sample
 from ._types import Seed
 from .comparison import compare, expected_frequencies
 from .counts import Counts, Data, fittable
-from .hypothesis_tests import GeometricTest, geometric_test
+from .hypothesis_tests import GeometricTest, bootstrap_cost, geometric_test
 from .influence import LargestCount, Verdict, largest_count
 from .mle import fit_mle
 from .models import LABELS, fit_model
@@ -264,7 +263,7 @@ def analyse(data: Data, rng: Seed = None) -> Analysis:
             "use analyse(Counts(values, frequencies))"
         )
     counts = fittable(data)
-    cost = cells_per_sample(counts.mean / (1 + counts.mean), counts.n)
+    cost = bootstrap_cost(counts)
     affordable = [total for total in (9999, 999, 199) if total * cost <= _BOOTSTRAP_CELLS]
     if affordable and counts.n <= 10**12:
         test = geometric_test(counts, "bootstrap", replications=affordable[0], rng=rng)

@@ -3,17 +3,18 @@
 import html
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from . import _checks, _intervals
-from ._kernels import search
-from ._types import Floats
+from ._search import all_maxima, ranked
+from ._types import Floats, Point
 from .counts import Counts
-from .distribution import tgd
+
+__all__ = ["METHODS", "Fit", "Point", "all_maxima", "ranked"]
 
 METHODS = {
     "mle": "maximum likelihood",
@@ -23,30 +24,6 @@ METHODS = {
     "proportions": "the proportions of zeros and ones",
     "quantiles": "two quantiles",
 }
-
-
-class Point(NamedTuple):
-    """A pair of parameters and the log-likelihood there."""
-
-    q: float
-    alpha: float
-    loglik: float
-
-
-def ranked(maxima: Floats, best: int) -> tuple[Point, ...]:
-    """Turn a kernel's rows of (mu, alpha, loglik) into points, the chosen one first."""
-    points = [Point(mu / (1 + mu), alpha, height) for mu, alpha, height in maxima.tolist()]
-    first = points.pop(best)
-    return first, *sorted(points, key=lambda point: -point.loglik)
-
-
-def all_maxima(data: Counts) -> tuple[tuple[Point, ...], float]:
-    """Return every local maximum, the global one first, and its q / (1 - q)."""
-    y, f = data._table
-    maxima = np.empty((search.MAX_MAXIMA, 3))
-    count = search.find_maxima(y, f, np.empty(y.size), maxima, -1.0, 1.0)
-    best = search.choose(y, f, maxima, count)
-    return ranked(maxima[:count], best), maxima[best, 0]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -118,7 +95,9 @@ class Fit:
 
     @property
     def distribution(self) -> Any:
-        """The fitted distribution, a frozen `tgd`."""
+        """The fitted distribution, a frozen `tgd`. It includes counts below any minimum."""
+        from .distribution import tgd  # here, because scipy.stats is slow to import
+
         return tgd(self.q, self.alpha)
 
     @property
@@ -177,8 +156,9 @@ class Fit:
         return pd.DataFrame(rows, columns=["parameter", "lower", "upper"]).set_index("parameter")
 
     def _display(self) -> tuple[str, pd.DataFrame]:
+        seen = f" from {self.data.minimum} up" if self.data.minimum else ""
         heading = (
-            f"TGD fitted by {METHODS[self.method]}: n = {self.data.n}, "
+            f"TGD fitted by {METHODS[self.method]}: n = {self.data.n}{seen}, "
             f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
         )
         table = {

@@ -47,9 +47,12 @@ def _roots(miss: Callable[[float], float], low: float, peak: float, high: float)
 
 
 def _result(
-    method: str, data: Counts, roots: Sequence[tuple[float, float]],
-    summaries: Floats, jacobian: Callable[[float, float], Sequence[Sequence[float]]],
-) -> Fit:  # fmt: skip
+    method: str,
+    data: Counts,
+    roots: Sequence[tuple[float, float]],
+    summaries: Floats,
+    jacobian: Callable[[float, float], Sequence[Sequence[float]]],
+) -> Fit:
     """Rank the roots by likelihood, and give the best its delta-method covariance."""
     qs, alphas = np.array(roots).T
     alphas = np.where(np.abs(alphas - np.round(alphas)) < 1e-10, np.round(alphas) + 0.0, alphas)

@@ -16,10 +16,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 from tqdm import tqdm
 
-from . import _checks, _parallel, em, mle, simple
-from ._kernels import batch
-from ._tables import TableSampler
-from ._types import Floats, Integers, Seed
+from . import _checks, _parallel, batch, em, simple
+from ._kernels import batch as kernels
+from ._kernels.records import Tables
+from ._sampler import TableSampler
+from ._types import Floats, Records, Seed
 from .counts import Counts
 from .hypothesis_tests import bootstrap_tally
 from .results import METHODS
@@ -33,15 +34,16 @@ _Cell = tuple[float, float, int]
 
 class _Chunk(NamedTuple):
     cell: _Cell
-    values: Integers
-    frequencies: Integers
+    tables: Tables
     rng: np.random.Generator
 
-    def run(self, kernel: Any, names: tuple[str, ...], *settings: Any) -> dict[str, Floats]:
-        return mle.by_row(kernel, names, self.values, self.frequencies, *settings)
-
     def samples(self) -> Iterator[Counts]:
-        return map(Counts, np.broadcast_to(self.values, self.frequencies.shape), self.frequencies)
+        frequencies = self.tables.frequencies
+        return map(Counts, np.broadcast_to(self.tables.starts, frequencies.shape), frequencies)
+
+
+def _columns(records: Records) -> dict[str, Floats]:
+    return {name: records[name] for name in records.dtype.names}
 
 
 def _chunks(
@@ -65,7 +67,7 @@ def _chunks(
         cell, sampler, done, rows = task
         key = np.array([*cell, done], dtype=float).view(np.uint32).tolist()
         stream = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=key))
-        return cell, rows, work(_Chunk(cell, *sampler.draw(rows, stream), stream))
+        return cell, rows, work(_Chunk(cell, sampler.draw(rows, stream), stream))
 
     silence: dict[str, Any] = {} if progress else {"disable": True}  # else TQDM_DISABLE decides
     with tqdm(total=total * len(cells), unit="sample", delay=2, leave=False, **silence) as bar:
@@ -109,24 +111,24 @@ def replicates(
     """
 
     def work(chunk: _Chunk) -> Floats:
-        return np.column_stack([*chunk.run(batch.mle_rows, batch.MLE_COLUMNS).values()])
+        return batch.fit_rows(chunk.tables)
 
     cells, blocks = zip(*_chunks(work, q, alpha, n, replications, rng, progress), strict=True)
     truth = pd.DataFrame(cells, columns=["true_q", "true_alpha", "n"])
     truth = truth.loc[truth.index.repeat([len(block) for block in blocks])]
-    return truth.reset_index(drop=True).join(mle.as_frame(np.vstack(blocks)))
+    return truth.reset_index(drop=True).join(batch.as_frame(np.concatenate(blocks)))
 
 
 def _simple_estimates(chunk: _Chunk, method: str) -> dict[str, Floats]:
-    out = np.full((len(chunk.frequencies), len(batch.ESTIMATE_COLUMNS)), np.nan)
-    for row, sample in zip(out, chunk.samples(), strict=True):
+    out = np.full(len(chunk.tables.frequencies), np.nan, kernels.ESTIMATE)
+    for row, sample in enumerate(chunk.samples()):
         if sample.mean > 0:
             try:
                 result = simple.ESTIMATORS[method](sample)
             except simple.NoSolutionError:
                 continue  # the row stays NaN, and is counted as `no_solution`
-            row[:] = result.q, result.alpha, result.loglik, *result.se
-    return dict(zip(batch.ESTIMATE_COLUMNS, out.T, strict=True))
+            out[row] = result.q, result.alpha, result.loglik, *result.se
+    return _columns(out)
 
 
 def estimator_study(
@@ -178,18 +180,20 @@ def estimator_study(
     def estimates(chunk: _Chunk, method: str) -> dict[str, Floats]:
         if method in simple.ESTIMATORS:
             return _simple_estimates(chunk, method)
-        truth = em.start_point(chunk.cell[:2])
+        mu, alpha = truth = em.start_point(chunk.cell[:2])
         if method == "mle":
-            profiles = chunk.run(batch.profile_rows, ("profile_q", "profile_alpha"), *truth)
-            return chunk.run(batch.mle_rows, batch.MLE_COLUMNS) | profiles
+            found = _columns(batch.fit_rows(chunk.tables))
+            found["profile_alpha"] = batch.fit_rows(chunk.tables, alpha, alpha)["loglik"]
+            at_q, _ = batch.run(kernels.profile_rows, kernels.PROFILE, chunk.tables, mu)
+            return found | _columns(at_q)
         if isinstance(start, str) and start == "truth":
             first = truth
         else:
             first = (np.nan, np.nan) if start is None else em.start_point(start)
-        return chunk.run(batch.em_rows, batch.EM_COLUMNS, *first, rule)
+        return _columns(batch.run(kernels.em_rows, kernels.EM, chunk.tables, first, rule)[0])
 
     def work(chunk: _Chunk) -> Floats:
-        zeros = np.einsum("ij,ij->i", *np.broadcast_arrays(chunk.values, chunk.frequencies)) == 0
+        zeros = ~(chunk.tables.starts * chunk.tables.frequencies).any(axis=1)
         sums = []
         for method in names:
             found = estimates(chunk, method)
@@ -287,7 +291,7 @@ def power_study(
         raise ValueError(f"the study's bootstrap cannot reject below level 0.005; got {level}")
 
     def work(chunk: _Chunk) -> Floats:
-        found = chunk.run(batch.mle_rows, batch.MLE_COLUMNS)
+        found = _columns(batch.fit_rows(chunk.tables))
         signed, zeros = found["score_observed"], np.isnan(found["q"])
         found["score_absolute"] = np.abs(signed)
         found["score_observed"] = np.where(signed < 0, np.nan, signed)

@@ -1,38 +1,58 @@
 """Compiled kernels: arrays in, arrays out, no validation.
 
-A sample is a pair of float arrays, ``y`` (distinct values, ascending) and ``f``
-(their frequencies). The kernels hold q as ``mu = q / (1 - q)``, which keeps both q
-and 1 - q accurate, and differentiate with respect to ``theta = log q``.
+The kernels hold q as ``mu = q / (1 - q)``, which keeps both q and 1 - q accurate, and
+differentiate with respect to ``theta = log q``. Python allocates every array.
 """
 
+# mypy: allow-untyped-calls
+import contextlib
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_SOURCES = zlib.crc32(b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py"))))
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_VERSION = f"{zlib.crc32(_SOURCES):08x}"
+# Nothing is allocated, so numba's reference counting (_nrt) can be left out.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 
 
-def _compile(function: _Function, **options: Any) -> _Function:
-    """Compile on first use, and cache the result wherever numba may write."""
-    # numba would miss an edit to a kernel that this one calls from another file,
-    # so the name under which it is cached depends on all of them.
-    function.__qualname__ += f"_{_SOURCES:08x}"
-    options |= {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no writable folder: compile afresh in each process
-        return cast(_Function, numba.njit(**options)(function))
+class _Cache(FunctionCache):
+    """numba's cache, except that it survives damage and drops other versions of the kernels."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise almost anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):  # a full disk costs time, but no result
+            super().save_overload(sig, data)
+            for path in Path(self.cache_path).glob("*.nb[ci]"):
+                if _VERSION not in path.name:
+                    path.unlink()
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function that allocates nothing, and so can skip reference counting."""
-    return _compile(function, _nrt=False)
+    """Compile a function into each kernel that calls it. Python runs it as it stands."""
+    return register_jitable(**_OPTIONS)(function)
 
 
-def allocating_kernel(function: _Function) -> _Function:
-    """Compile a function that creates its own scratch arrays."""
-    return _compile(function)
+def entry_point(function: _Function) -> _Function:
+    """Compile a kernel that Python calls, on first use, and cache it wherever numba may write."""
+    # numba would miss an edit to a kernel that this one calls from another file,
+    # so the name under which it is cached depends on all of them.
+    function.__qualname__ += f"_{_VERSION}"
+    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options)(function)
+    with contextlib.suppress(RuntimeError):  # no writable folder: compile in each process
+        compiled._cache = _Cache(function)
+    return cast(_Function, compiled)

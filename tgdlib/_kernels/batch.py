@@ -1,103 +1,116 @@
-"""The single-sample kernels, applied to each row of a block of frequency tables.
+"""The single-sample kernels, applied to each row of a block of tables.
 
-``values`` has a row for each row of ``frequencies``, or one row that all share. A row
-of ``out`` is left as it came when the sample has no count above zero.
+A record of ``out`` is left as it came when its sample has no maximum: when all its counts
+are in the lowest class, or all in an open one. ``cells`` and ``maxima`` are scratch space.
 """
 
 import math
 
-import numpy as np
+from .._types import Records
+from . import em, entry_point, kernel
+from .likelihood import covariance, fit_geometric, true_derivatives, unseen_factor, unshifted
+from .records import Sample, Tables, floats_named
+from .search import choose, find_maxima, profile_at
 
-from .._types import Floats, Integers
-from . import allocating_kernel, em, kernel
-from .likelihood import covariance, geometric_loglik, score_statistics, totals
-from .search import MAX_MAXIMA, choose, find_maxima, profile_at
-
-ESTIMATE_COLUMNS = ("q", "alpha", "loglik", "se_q", "se_alpha")
-MLE_COLUMNS = (
-    *ESTIMATE_COLUMNS, "maxima", "lr", "score", "wald", "score_observed", "wald_smaller_q",
-)  # fmt: skip
-EM_COLUMNS = (*ESTIMATE_COLUMNS, "converged")
-
-
-@kernel
-def _compress(values: Integers, frequencies: Integers, row: int, table: Floats) -> int:
-    """Copy a row's distinct values and frequencies; return how many, or 0 if all are zero."""
-    size, source = 0, row if len(values) > 1 else 0
-    for k in range(frequencies.shape[1]):
-        if frequencies[row, k] > 0:
-            if size == 0 or table[0, size - 1] != values[source, k]:
-                table[0, size], table[1, size] = values[source, k], 0.0
-                size += 1
-            table[1, size - 1] += frequencies[row, k]
-    return size if size and table[0, size - 1] > 0 else 0
+_ESTIMATE = ("q", "alpha", "loglik", "se_q", "se_alpha")
+_STATISTICS = ("lr", "score", "wald", "score_observed", "wald_smaller_q")
+ESTIMATE = floats_named(*_ESTIMATE)
+MLE = floats_named(*_ESTIMATE, "maxima", *_STATISTICS)
+EM = floats_named(*_ESTIMATE, "converged")
+PROFILE = floats_named("profile_q")
 
 
 @kernel
-def _store(
-    y: Floats, f: Floats, power: Floats, mu: float, alpha: float, height: float, out: Floats
+def _load(tables: Tables, row: int, cells: Records) -> Sample:
+    """Copy a row's occupied classes, joining repeats. A sample with no maximum has no cells."""
+    source = row if len(tables.starts) > 1 else 0
+    size, n, total, closed = 0, 0.0, 0.0, False
+    last_start = last_width = -1.0
+    for k in range(tables.frequencies.shape[1]):
+        frequency = float(tables.frequencies[row, k])
+        if frequency > 0:
+            start, width = float(tables.starts[source, k]), tables.widths[source, k]
+            if start != last_start or width != last_width:
+                cells[size].start, cells[size].width, cells[size].frequency = start, width, 0.0
+                size, last_start, last_width = size + 1, start, width
+            cells[size - 1].frequency += frequency
+            n, total, closed = n + frequency, total + frequency * start, closed or width < math.inf
+    return Sample(cells[: size if total > 0 and closed else 0], tables.minimum, n, total / n)
+
+
+@kernel
+def _store(sample: Sample, mu: float, alpha: float, height: float, result: Records) -> None:
+    var_q, _, var_alpha = covariance(sample, mu, alpha)
+    result.q, result.alpha, result.loglik = mu / (1 + mu), alpha, height
+    result.se_q, result.se_alpha = math.sqrt(var_q), math.sqrt(var_alpha)
+
+
+@entry_point
+def mle_rows(
+    tables: Tables, cells: Records, maxima: Records, out: Records, low: float, high: float
 ) -> None:
-    var_q, _, var_alpha = covariance(y, f, power, mu, alpha)
-    out[0], out[1], out[2] = mu / (1 + mu), alpha, height
-    out[3], out[4] = math.sqrt(var_q), math.sqrt(var_alpha)
+    """Fill ``out`` with MLE, keeping alpha between ``low`` and ``high``.
 
-
-@allocating_kernel
-def mle_rows(values: Integers, frequencies: Integers, out: Floats) -> None:
-    """Fill ``out`` with MLE_COLUMNS."""
-    table, maxima = np.empty((3, frequencies.shape[1])), np.empty((MAX_MAXIMA, 3))
-    for row in range(len(frequencies)):
-        size = _compress(values, frequencies, row, table)
-        if size == 0:
+    ``score`` holds for ungrouped counts. The last row's maxima stay in ``maxima``.
+    """
+    for row in range(len(out)):
+        sample, result = _load(tables, row, cells), out[row]
+        if len(sample.cells) == 0:
             continue
-        y, f, power = table[0, :size], table[1, :size], table[2]
-        count = find_maxima(y, f, power, maxima, -1.0, 1.0)
-        best = choose(y, f, maxima, count)
-        _store(y, f, power, maxima[best, 0], maxima[best, 1], maxima[best, 2], out[row])
-        n, mean = totals(y, f)
-        out[row, 5] = count
-        out[row, 6] = max(2 * (maxima[best, 2] - geometric_loglik(n, mean, mean)), 0.0)
-        out[row, 7], out[row, 9] = score_statistics(y, f, power)
-        out[row, 8] = out[row, 10] = (out[row, 1] / out[row, 4]) ** 2
+        null_mu, null_loglik = fit_geometric(sample)
+        count = find_maxima(sample, null_mu, maxima, low, high)
+        result.maxima = count
+        if low == high:  # a point of the profile of alpha, of which only the height matters
+            result.loglik = -math.inf
+            for i in range(count):
+                result.loglik = max(result.loglik, maxima[i].loglik)
+            continue
+        best = choose(maxima, count, null_mu, null_loglik)
+        for i in range(count):
+            maxima[i].alpha = unshifted(sample, maxima[i].mu, maxima[i].alpha)
+        _store(sample, maxima[best].mu, maxima[best].alpha, maxima[best].loglik, result)
+
+        result.lr = max(2 * (result.loglik - null_loglik), 0.0)
+        result.wald = result.wald_smaller_q = (result.alpha / result.se_alpha) ** 2
         if best > 0:
-            variance = covariance(y, f, power, maxima[0, 0], maxima[0, 1])[2]
-            out[row, 10] = maxima[0, 1] ** 2 / variance
+            _, _, variance = covariance(sample, maxima[0].mu, maxima[0].alpha)
+            result.wald_smaller_q = maxima[0].alpha ** 2 / variance
+        d, q = true_derivatives(sample, null_mu, 0.0), null_mu / (1 + null_mu)
+        stretch = unseen_factor(sample, null_mu)
+        efficient = (stretch * q / (1 + q)) ** 2 / (1 + q + q * q)
+        result.score = d.a * d.a / (sample.n * efficient)
+        result.score_observed = d.a * d.a / (d.ta * d.ta / d.tt - d.aa)
 
 
-@allocating_kernel
+@entry_point
 def em_rows(
-    values: Integers, frequencies: Integers, out: Floats, mu: float, alpha: float, rule: em.Rule
+    tables: Tables,
+    cells: Records,
+    ends: Records,
+    out: Records,
+    start: tuple[float, float],
+    rule: em.Rule,
 ) -> None:
-    """Fill ``out`` with EM_COLUMNS, from one start or, if mu is NaN, from all."""
-    table, work = np.empty((2, frequencies.shape[1])), np.empty((2, frequencies.shape[1]))
-    maxima, origin = np.empty((MAX_MAXIMA, 3)), np.empty((MAX_MAXIMA, 3))
-    for row in range(len(frequencies)):
-        size = _compress(values, frequencies, row, table)
-        if size == 0:
+    """Fill ``out`` with EM, from one start (mu, alpha) or, if that is NaN, from all."""
+    mu, alpha = start
+    for row in range(len(out)):
+        sample = _load(tables, row, cells)
+        if len(sample.cells) == 0:
             continue
-        y, f = table[0, :size], table[1, :size]
         if math.isnan(mu):
-            count, _ = em.from_all_starts(y, f, work, maxima, origin, rule)
-            best = choose(y, f, maxima, count)
-            _store(y, f, work[0], maxima[best, 0], maxima[best, 1], maxima[best, 2], out[row])
-            out[row, 5] = origin[best, 2]
+            _, best, _ = em.from_all_starts(sample, ends, rule)
+            _store(sample, ends[best].mu, ends[best].alpha, ends[best].loglik, out[row])
+            out[row].converged = ends[best].converged
         else:
-            end = em.run(y, f, work, mu, alpha, rule, maxima[:0])
-            _store(y, f, work[0], end[0], end[1], end[2], out[row])
-            out[row, 5] = end[4]
+            end = em.run(sample, mu, alpha, rule, ends[:0])
+            _store(sample, end.mu, end.alpha, end.loglik, out[row])
+            out[row].converged = end.converged
 
 
-@allocating_kernel
-def profile_rows(
-    values: Integers, frequencies: Integers, out: Floats, mu: float, alpha: float
-) -> None:
-    """Fill ``out`` with the profile log-likelihood at this mu, and at this alpha."""
-    table, maxima = np.empty((3, frequencies.shape[1])), np.empty((MAX_MAXIMA, 3))
-    for row in range(len(frequencies)):
-        size = _compress(values, frequencies, row, table)
-        if size == 0:
-            continue
-        y, f, power = table[0, :size], table[1, :size], table[2]
-        out[row, 0], out[row, 1] = profile_at(y, f, power, mu), -math.inf
-        for i in range(find_maxima(y, f, power, maxima, alpha, alpha)):
-            out[row, 1] = max(out[row, 1], maxima[i, 2])
+@entry_point
+def profile_rows(tables: Tables, cells: Records, maxima: Records, out: Records, mu: float) -> None:
+    """Fill ``out`` with PROFILE, the log-likelihood at this mu and its best alpha."""
+    for row in range(len(out)):
+        sample = _load(tables, row, cells)
+        if len(sample.cells) > 0:
+            out[row].profile_q = profile_at(sample, mu)

@@ -1,27 +1,62 @@
-"""The log-likelihood and its derivatives on a frequency table.
+"""The log-likelihood and its derivatives on a table of classes.
 
-With ``t = (1 + q) q^y``, the pmf is the geometric's times the tilt
-``1 - alpha + alpha t``. Functions that take ``power`` expect ``fill_powers`` to have
-filled it for the same ``mu``.
+Let a class begin at a and have width w, and put ``r = q^w``. Its probability is the
+geometric's, ``q^a (1 - r)``, times the tilt ``1 - alpha + alpha t``, where ``t = q^a (1 + r)``.
+
+A TGD that is seen only from a minimum m upwards is, less m, a TGD with the same q and
+another alpha. The kernels work with that *shifted* alpha, which is alpha itself if m is 0.
 """
 
 import math
+from typing import NamedTuple
 
-from .._types import Floats
-from . import kernel
+from . import entry_point, kernel
+from .records import Sample
 
 # Smaller powers are raised to this, so that 1 / tilt^2 stays finite at alpha = 1.
 POWER_FLOOR = 1e-140
+FACTOR_FLOOR = 1e-100  # the same for q^minimum
+
+
+class Derivatives(NamedTuple):
+    """Derivatives of the log-likelihood, where t stands for theta and a for alpha."""
+
+    t: float
+    a: float
+    tt: float
+    ta: float
+    aa: float
 
 
 @kernel
-def totals(y: Floats, f: Floats) -> tuple[float, float]:
-    """Return the sample size and the sample mean."""
-    n = total = 0.0
-    for i in range(y.size):
-        n += f[i]
-        total += f[i] * y[i]
-    return n, total / n
+def _power(mu: float, k: float) -> float:
+    """Return q^k."""
+    return math.exp(-k * math.log1p(1 / mu))
+
+
+@kernel
+def unseen_factor(sample: Sample, mu: float) -> float:
+    """Return q^minimum."""
+    return max(_power(mu, sample.minimum), FACTOR_FLOOR) if sample.minimum else 1.0
+
+
+@kernel
+def shifted(sample: Sample, mu: float, alpha: float) -> float:
+    """Return the alpha of Y - minimum, given that Y is at least the minimum."""
+    if sample.minimum == 0:
+        return alpha
+    weight = alpha * unseen_factor(sample, mu)
+    return weight / (1 - alpha + weight)
+
+
+@kernel
+def unshifted(sample: Sample, mu: float, alpha: float) -> float:
+    """Undo `shifted`."""
+    if sample.minimum == 0:
+        return alpha
+    if alpha <= shifted(sample, mu, -1.0):
+        return -1.0
+    return alpha / (alpha + (1 - alpha) * unseen_factor(sample, mu))
 
 
 @kernel
@@ -31,93 +66,141 @@ def minimum_mu(mean: float) -> float:
 
 
 @kernel
-def fill_powers(y: Floats, mu: float, power: Floats) -> None:
-    """Store q^y, by multiplication across short gaps, which is cheaper than exp."""
+def _width_terms(mu: float, width: float) -> tuple[float, float, float]:
+    """Return r = q^width, width r / (1 - r), and the width, with 0 in place of inf."""
+    if width == 1:
+        return mu / (1 + mu), mu, width
+    if width == math.inf:
+        return 0.0, 0.0, 0.0
+    odds = 1 / math.expm1(width * math.log1p(1 / mu))
+    return odds / (1 + odds), width * odds, width
+
+
+@kernel
+def move_to(sample: Sample, mu: float) -> tuple[float, float]:
+    """Fill in the cells for this mu; return the geometric's first two derivatives there."""
     q = mu / (1 + mu)
-    at, value = 0.0, 1.0
-    for i in range(y.size):
-        if y[i] - at > 12:
-            at, value = y[i], math.exp(-y[i] * math.log1p(1 / mu))
-        while at < y[i]:
+    at, power = 0.0, 1.0
+    width = r = pull = w = shift = bend = slope = curvature = 0.0
+    for cell in sample.cells:
+        if cell.width != width:
+            width = cell.width
+            r, pull, w = _width_terms(mu, width)
+            shift = w * r / (1 + r)
+            bend = shift * (w - shift)
+        if cell.start - at > 12:  # across a short gap, multiplying is cheaper than exp
+            at, power = cell.start, _power(mu, cell.start)
+        while at < cell.start:
             at += 1
-            value *= q
-        power[i] = max(value, POWER_FLOOR)
+            power *= q
+        power = max(power, POWER_FLOOR)
+        cell.t = (1 + r) * power
+        cell.excess = power - 1 + r * power  # t - 1, exact in the lowest class
+        cell.rate = cell.start + shift  # d log t / d theta
+        cell.bend = bend  # d rate / d theta
+        slope += cell.frequency * (cell.start - pull)
+        curvature -= cell.frequency * pull * (w + pull)
+    return slope, curvature
 
 
 @kernel
-def geometric_loglik(n: float, mean: float, mu: float) -> float:
+def geometric_loglik(sample: Sample, mu: float) -> float:
     """Return the log-likelihood at alpha = 0."""
-    return -n * (math.log1p(mu) + mean * math.log1p(1 / mu))
+    total = -sample.n * sample.mean * math.log1p(1 / mu)
+    width = log_rest = 0.0
+    for cell in sample.cells:
+        if cell.width != width:
+            width = cell.width
+            log_rest = -math.log1p(_width_terms(mu, width)[1] / width)  # log(1 - r)
+        total += cell.frequency * log_rest
+    return total
+
+
+@entry_point
+def fit_geometric(sample: Sample) -> tuple[float, float]:
+    """Return the mu that is best at alpha = 0, and the log-likelihood there."""
+    closed = spread = 0.0
+    for cell in sample.cells:
+        if cell.width < math.inf:
+            closed += cell.frequency
+            spread += cell.frequency * (cell.width - 1) / 2
+    # Midpoints give the answer if no closed class is wide. Otherwise they give too much,
+    # and from there Newton's steps descend to it, since the slope is concave in mu.
+    mu = (sample.mean + spread / sample.n) * (sample.n / closed)
+    for _ in range(200 if spread else 0):
+        slope, curvature = move_to(sample, mu)
+        change = -(1 + mu) * slope / curvature
+        mu *= 1 + change
+        if change > -1e-13:
+            break
+    return mu, geometric_loglik(sample, mu)
 
 
 @kernel
-def loglik(
-    y: Floats, f: Floats, n: float, mean: float, power: Floats, mu: float, alpha: float
-) -> float:
-    """Return the log-likelihood."""
+def loglik(sample: Sample, mu: float, alpha: float) -> float:
+    """Return the log-likelihood at a shifted alpha, and leave the cells at this mu."""
+    move_to(sample, mu)
     if alpha == 1:
-        return geometric_loglik(n, mean, mu * mu / (1 + 2 * mu))
-    q = mu / (1 + mu)
-    total = geometric_loglik(n, mean, mu)
-    for i in range(y.size):
-        if y[i] == 0:  # zeros may be nearly the whole sample, with a tilt close to 1
-            total += f[i] * math.log1p(alpha * q)
+        return geometric_loglik(sample, mu * mu / (1 + 2 * mu))
+    total = geometric_loglik(sample, mu)
+    for cell in sample.cells:
+        if cell.start == 0:  # this may be nearly the whole sample, with a tilt close to 1
+            total += cell.frequency * math.log1p(alpha * cell.excess)
         else:
-            total += f[i] * math.log(1 - alpha + alpha * (1 + q) * power[i])
+            total += cell.frequency * math.log(1 - alpha + alpha * cell.t)
     return total
 
 
 @kernel
-def derivatives(
-    y: Floats, f: Floats, n: float, mean: float, power: Floats, mu: float, alpha: float
-) -> tuple[float, float, float, float, float]:
-    """Return the derivatives (t, a, tt, ta, aa), where t is theta and a is alpha."""
-    q = mu / (1 + mu)
-    shift = mu / (1 + 2 * mu)
-    l_t = l_a = l_tt = l_ta = l_aa = weight = 0.0
-    for i in range(y.size):
-        t = (1 + q) * power[i]
-        inverse = 1 / (1 - alpha + alpha * t)
-        rate = y[i] + shift  # d log t / d theta
-        ratio = (power[i] - 1 + q * power[i]) * inverse  # t - 1, exact at y = 0
-        share = f[i] * t * inverse
-        weight += share
-        l_t += share * rate
-        l_a += f[i] * ratio
-        l_tt += share * rate * rate * inverse
-        l_ta += share * rate * inverse
-        l_aa -= f[i] * ratio * ratio
-    l_t = n * (mean - mu) + alpha * l_t
-    l_tt = alpha * ((1 - alpha) * l_tt + weight * shift * (1 - shift)) - n * mu * (1 + mu)
-    return l_t, l_a, l_tt, l_ta, l_aa
+def derivatives(sample: Sample, geometric: tuple[float, float], alpha: float) -> Derivatives:
+    """Return the derivatives in theta and the shifted alpha, given the result of `move_to`."""
+    l_t = l_a = l_tt = l_ta = l_aa = 0.0
+    for cell in sample.cells:
+        inverse = 1 / (1 - alpha + alpha * cell.t)
+        ratio = cell.excess * inverse
+        share = cell.frequency * cell.t * inverse
+        cross = share * cell.rate * inverse
+        l_t += share * cell.rate
+        l_a += cell.frequency * ratio
+        l_tt += (1 - alpha) * cross * cell.rate + share * cell.bend
+        l_ta += cross
+        l_aa -= cell.frequency * ratio * ratio
+    slope, curvature = geometric
+    return Derivatives(slope + alpha * l_t, l_a, curvature + alpha * l_tt, l_ta, l_aa)
 
 
 @kernel
-def covariance(y: Floats, f: Floats, power: Floats, mu: float, alpha: float) -> tuple[float, ...]:
+def holding_alpha(sample: Sample, d: Derivatives, alpha: float) -> Derivatives:
+    """Let the shifted alpha move with theta, as it does when the true alpha is held."""
+    drift, turn = sample.minimum * alpha * (1 - alpha), sample.minimum * (1 - 2 * alpha)
+    l_ta = d.ta + d.aa * drift + d.a * turn
+    return Derivatives(d.t + d.a * drift, d.a, d.tt + (d.ta + l_ta) * drift, l_ta, d.aa)
+
+
+@entry_point
+def true_derivatives(sample: Sample, mu: float, alpha: float) -> Derivatives:
+    """Return the derivatives in theta and the true alpha."""
+    inner = shifted(sample, mu, alpha)
+    d = holding_alpha(sample, derivatives(sample, move_to(sample, mu), inner), inner)
+    if sample.minimum == 0:
+        return d
+    factor = unseen_factor(sample, mu)
+    below = 1 - alpha + alpha * factor
+    stretch = factor / below / below  # d inner / d alpha
+    l_aa = (d.aa * stretch + 2 * d.a * (1 - factor) / below) * stretch
+    return Derivatives(d.t, d.a * stretch, d.tt, d.ta * stretch, l_aa)
+
+
+@kernel
+def covariance(sample: Sample, mu: float, alpha: float) -> tuple[float, float, float]:
     """Return (var q, cov, var alpha) from the observed information at a maximum.
 
     All three are NaN on an edge, or where the information is not positive definite.
     """
     if abs(alpha) < 1:
-        n, mean = totals(y, f)
-        fill_powers(y, mu, power)
-        _, _, l_tt, l_ta, l_aa = derivatives(y, f, n, mean, power, mu, alpha)
-        determinant = l_tt * l_aa - l_ta * l_ta
-        if determinant > 0:  # l_aa is always negative
+        d = true_derivatives(sample, mu, alpha)
+        determinant = d.tt * d.aa - d.ta * d.ta
+        if determinant > 0 and d.aa < 0:
             q = mu / (1 + mu)
-            return -q * q * l_aa / determinant, q * l_ta / determinant, -l_tt / determinant
+            return -q * q * d.aa / determinant, q * d.ta / determinant, -d.tt / determinant
     return math.nan, math.nan, math.nan
-
-
-@kernel
-def score_statistics(y: Floats, f: Floats, power: Floats) -> tuple[float, float]:
-    """Return the score statistics for alpha = 0: expected, then observed information.
-
-    The second is negative exactly when the observed information is indefinite.
-    """
-    n, mean = totals(y, f)
-    fill_powers(y, mean, power)
-    _, l_a, l_tt, l_ta, l_aa = derivatives(y, f, n, mean, power, mean, 0.0)
-    q = mean / (1 + mean)
-    efficient = q * q / ((1 + q) ** 2 * (1 + q + q * q))
-    return l_a * l_a / (n * efficient), l_a * l_a / (l_ta * l_ta / l_tt - l_aa)

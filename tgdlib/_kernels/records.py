@@ -1,0 +1,39 @@
+"""The records that pass between Python and the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._types import Floats, Integers, Records
+
+
+def floats_named(*names: str) -> np.dtype[np.void]:
+    """Return the type of a record whose fields are all floats."""
+    return np.dtype([(name, float) for name in names])
+
+
+# A class of counts: its first count less the sample's minimum, its width (1 for an exact
+# count, inf for an open class) and its frequency. `likelihood.move_to` fills in the next
+# four fields, and EM the last.
+CELL = floats_named("start", "width", "frequency", "t", "excess", "rate", "bend", "as_maximum")
+# A point that a search has reached. Only EM uses the last four fields.
+MAXIMUM = floats_named("mu", "alpha", "loglik", "converged", "steps", "start_mu", "start_alpha")
+MAX_MAXIMA = 8  # the length of an array of maxima
+
+
+class Sample(NamedTuple):
+    """One sample."""
+
+    cells: Records  # of CELL, by rising start
+    minimum: float  # the smallest count that could have been recorded
+    n: float
+    mean: float  # of the starts, so for exact counts it is the sample mean less the minimum
+
+
+class Tables(NamedTuple):
+    """Many samples. Starts and widths have a row for each sample, or one that all share."""
+
+    starts: Integers
+    widths: Floats
+    frequencies: Integers
+    minimum: float

@@ -1,0 +1,78 @@
+"""Random samples from TGD, drawn as frequency tables."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import _formulas
+from ._kernels.records import Tables
+from ._types import Floats, Integers
+from .counts import Counts, exact_runs
+from .likelihood import class_probability
+
+_ROWS = 2000  # samples in a chunk
+_CELLS = 1 << 19  # numbers in a chunk, unless one sample needs more
+_WIDEST = 1 << 24
+_EXACT = Counts([0], [1])
+
+
+def _reach(q: float, n: int) -> int:
+    """Return a count that under one sample in 1e15 reaches."""
+    return math.ceil(math.log(5e-16 / n) / math.log(q)) + 1
+
+
+def _runs(q: float, n: int, like: Counts) -> list[range]:
+    """Return the first counts of all cells within reach."""
+    end = like.minimum + _reach(q, n)
+    runs = [*exact_runs(like), *((first, first + 1) for first in like.bands[:, 0])]
+    return [range(int(start), int(min(stop, end))) for start, stop in sorted(runs) if start < end]
+
+
+def cells_per_sample(q: float, n: int, like: Counts = _EXACT) -> int:
+    """Return the numbers stored for one sample: a table, unless it would be nearly empty."""
+    cells = sum(map(len, _runs(q, n, like)))
+    return cells if cells <= min(16 * n, _WIDEST) else n
+
+
+class TableSampler:
+    """Draws samples of size n, in chunks of at most `rows`, as the batch kernels take them.
+
+    The samples are grouped and truncated ``like`` a table; alpha is that of Y - minimum.
+    """
+
+    def __init__(self, q: float, alpha: float, n: int, like: Counts = _EXACT) -> None:
+        self.q, self.alpha, self.n, self._like = q, alpha, n, like
+        cells, runs = cells_per_sample(q, n, like), _runs(q, n, like)
+        if n > 10**12 or cells > _WIDEST:
+            raise ValueError(f"samples with n = {n} and q = {q} are too large to simulate")
+        self.rows = max(1, min(_ROWS, _CELLS // cells))
+        self._raw = cells != sum(map(len, runs))
+        if not self._raw:
+            firsts = np.concatenate([np.arange(run.start, run.stop) for run in runs])
+            self._starts, self._widths = self._cells(firsts)
+            starts, qs, alphas = _formulas.floats(self._starts, q, alpha)
+            self._chances = class_probability(starts, self._widths, qs, alphas)
+
+    def _cells(self, counts: Integers) -> tuple[Integers, Floats]:
+        first, last = self._like.cell_of(counts)
+        return first - self._like.minimum, last - first + 1
+
+    def chunks(self, total: int) -> Iterator[tuple[int, int]]:
+        """Split ``total`` samples into chunks; yield each one's first sample and its size."""
+        for done in range(0, total, self.rows):
+            yield done, min(self.rows, total - done)
+
+    def draw(self, rows: int, rng: np.random.Generator) -> Tables:
+        """Return ``rows`` samples."""
+        minimum = self._like.minimum
+        if self._raw:
+            counts = _formulas.invert(1 - rng.random((rows, self.n)), self.q, self.alpha)
+            starts, widths = self._cells(np.sort(counts).astype(np.int64) + minimum)
+            return Tables(starts, widths, np.ones(starts.shape, np.int64), float(minimum))
+        frequencies = rng.multinomial(self.n, self._chances, size=rows).astype(np.int64, copy=False)
+        # NumPy gives the last cell whatever rounding leaves over, about 1e-16, which a huge
+        # sample can hit. Where that cell is out of reach, such a sample is drawn again.
+        while self.n * self._chances[-1] < 1e-12 and (spilt := frequencies[:, -1] > 0).any():
+            frequencies[spilt] = rng.multinomial(self.n, self._chances, size=spilt.sum())
+        return Tables(self._starts[None], self._widths[None], frequencies, float(minimum))

@@ -1,0 +1,108 @@
+"""Many samples at once."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from . import _checks, _parallel
+from ._kernels import batch as kernels
+from ._kernels.records import CELL, MAX_MAXIMA, MAXIMUM, Tables
+from ._packing import exact_tables
+from ._types import Floats, Integers, Records
+
+__all__ = ["fit_many"]
+
+_BLOCK = 2048  # rows that a thread takes at a time
+
+
+def run(
+    kernel: Callable[..., None], columns: np.dtype[np.void], tables: Tables, *settings: Any
+) -> tuple[Records, Records]:
+    """Run a batch kernel on this thread. Return a record for each row, and the last row's maxima.
+
+    The record of a sample with no maximum is all NaN.
+    """
+    rows, width = tables.frequencies.shape
+    out = np.full(rows * len(columns.names or ()), np.nan).view(columns)
+    maxima = np.empty(MAX_MAXIMA, MAXIMUM)
+    kernel(tables, np.empty(width, CELL), maxima, out, *settings)
+    return out, maxima
+
+
+def fit_rows(tables: Tables, low: float = -1.0, high: float = 1.0) -> Records:
+    """Return each row's maximum-likelihood fit and test statistics."""
+    return run(kernels.mle_rows, kernels.MLE, tables, low, high)[0]
+
+
+def by_row(
+    kernel: Callable[..., None],
+    names: tuple[str, ...],
+    values: Integers,
+    frequencies: Integers,
+    *settings: Any,
+) -> dict[str, Floats]:
+    """Name the columns that ``kernel(values, frequencies, out)`` fills; the rest stay NaN."""
+    out = np.full((len(frequencies), len(names)), np.nan)
+    kernel(values, frequencies, out, *settings)
+    return dict(zip(names, out.T, strict=True))
+
+
+def as_frame(out: Records) -> pd.DataFrame:
+    """Label the output of `fit_rows`, and flag its special rows."""
+    if out.dtype.names:
+        out = out.view(float).reshape(len(out), -1)
+    frame = pd.DataFrame(out, columns=kernels.MLE.names, copy=False)
+    frame["maxima"] = np.nan_to_num(frame["maxima"]).astype(int)
+    frame["at_boundary"], frame["degenerate"] = frame["alpha"].abs() == 1, frame["q"].isna()
+    return frame
+
+
+def fit_many(frequencies: ArrayLike) -> pd.DataFrame:
+    """Fit TGD by maximum likelihood to many samples at once.
+
+    Parameters
+    ----------
+    frequencies : array_like
+        Row i, column k holds how often the value k occurs in sample i. The rows are
+        shared among ``numba.get_num_threads()`` threads.
+
+    Returns
+    -------
+    DataFrame
+        One row per sample.
+
+        - ``q``, ``alpha``, ``loglik``, ``se_q``, ``se_alpha``, ``at_boundary``: as from `fit`.
+        - ``maxima``: the number of local maxima.
+        - ``lr``, ``score``, ``wald``: the statistics of `geometric_test`.
+        - ``score_observed``: with observed information; negative where that is indefinite.
+        - ``wald_smaller_q``: the Wald statistic at the local maximum with the smallest q.
+        - ``degenerate``: true for a sample that is empty or all zeros, whose row is NaN.
+
+    Examples
+    --------
+    >>> fit_many([[34, 16, 6, 2, 0, 1, 1], [0, 0, 0, 10, 0, 0, 0]]).alpha.round(4).tolist()
+    [0.8844, -1.0]
+    """
+    table = _checks.numeric(frequencies, "frequencies", ndim=2)
+    values = np.arange(table.shape[1], dtype=np.int64)[None]
+    if isinstance(frequencies, pd.DataFrame):
+        for k, label in enumerate(frequencies.columns):
+            text = str(label[-1] if isinstance(label, tuple) else label).removesuffix(".0")
+            if re.match(r"\W*\d", text) and text.lstrip("0") != str(k).lstrip("0"):
+                raise ValueError(f"column {k} must count the value {k}, but is labelled {label}")
+    out = np.empty(len(table), kernels.MLE)
+
+    def fit_block(rows: slice) -> None:
+        # Checked here, so that the threads share that work too.
+        block = np.ascontiguousarray(_checks.whole(table[rows], "frequencies"))
+        out[rows] = fit_rows(exact_tables(values, block))
+
+    blocks = (slice(start, start + _BLOCK) for start in range(0, len(table), _BLOCK))
+    for _ in _parallel.imap(fit_block, blocks):
+        pass
+    frame = as_frame(out)
+    return frame.set_axis(frequencies.index) if isinstance(frequencies, pd.DataFrame) else frame
