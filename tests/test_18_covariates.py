@@ -286,7 +286,7 @@ def test_other_mistakes_are_refused():
         book.tgd_model("claims ~ driver + I(2 * driver)", frame)
     with pytest.raises(ValueError, match="non-numeric"):
         book.tgd_model("region ~ driver", frame)
-    with pytest.raises(ValueError, match="undefined in 1 of"):
+    with pytest.raises(ValueError, match="formula fails in 1 of"):
         book.tgd_model("claims ~ I(driver.shift())", frame, "months")
     for exposure in "weeks", frame.months:
         with pytest.raises(ValueError, match="name of a column"):
