@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import integrate
 
 from ._types import Floats
 
@@ -15,8 +14,13 @@ def sum_over_counts(term: Callable[[Floats], Floats], q: float) -> float:
     last = int(80 / -np.log(q)) + 3  # later terms are below exp(-40) of the sum
     total = term(np.arange(min(last, _SUMMED_TERMS), dtype=float)).sum()
     if last > _SUMMED_TERMS:  # the rest vary so slowly that their sum is an integral
+        from scipy import integrate  # seldom needed, so kept out of a first analysis
+
         total += integrate.quad(
             lambda u: np.exp(u) * term(np.exp(u)),
-            np.log(_SUMMED_TERMS - 0.5), np.log(last), epsrel=1e-10, limit=200,
-        )[0]  # fmt: skip
+            np.log(_SUMMED_TERMS - 0.5),
+            np.log(last),
+            epsrel=1e-10,
+            limit=200,
+        )[0]
     return float(total)

@@ -104,8 +104,8 @@ class LargestCount:
 
 
 def _judge(data: Counts) -> tuple[Verdict, Model]:
-    models = {}
-    for name in LABELS:
+    models = {"tgd": fit_model(data, "tgd")}
+    for name in list(LABELS)[1:]:
         with contextlib.suppress(NotFittedError):
             models[name] = fit_model(data, name)
     aic = {name: 2 * len(m.parameters) - 2 * m.loglik(data) for name, m in models.items()}
@@ -138,13 +138,11 @@ def largest_count(data: Data) -> LargestCount:
     kept, model = _judge(counts)
     reach = _laws.log_reach(model, counts.values[-1]) - _laws.log_reach(model, counts.minimum)
     probability = float(special.betainc(1, counts.n, np.exp(min(reach, 0))))  # 1 - (1 - p)^n
-    table = dict(zip(counts.labels, counts.frequencies, strict=True))
-    table[counts.labels[-1]] -= 1
+    fewer = counts.frequencies.copy()
+    fewer[-1] -= 1
     try:
-        rest = fittable(
-            Counts.from_table(dict.fromkeys(map(tuple, counts.bands), 0) | table, counts.minimum)
-        )
+        dropped, _ = _judge(counts.with_frequencies(fewer))
     except ValueError:  # nothing is left but zeros, say
-        rest = None
+        dropped = None
     label = class_label(counts.values[-1], counts.upper[-1])
-    return LargestCount(label, probability, kept, None if rest is None else _judge(rest)[0])
+    return LargestCount(label, probability, kept, dropped)

@@ -12,7 +12,8 @@
 Every model has the same likelihood: the probability of each class, given that the count
 reached the table's minimum. The parameters describe the counts before any were grouped
 or lost. For exact counts with no minimum the likelihood equations are solved directly.
-Otherwise a rival is fitted by a Nelder-Mead search, which is local.
+Otherwise TGD and the geometric use the global search of `fit`, and the rest a Nelder-Mead
+search, which is local.
 """
 
 from collections.abc import Callable
@@ -87,30 +88,31 @@ def _rough_moments(data: Counts) -> tuple[float, float]:
 
 
 def _tgd(data: Counts) -> Model:
-    result = mle.fit_mle(data)
+    try:
+        result = mle.fit_mle(data)
+    except ValueError as error:  # the minimum is too far into the tail
+        raise NotFittedError(str(error)) from None
     point = {"q": result.q, "alpha": result.alpha}
     note = f"on the boundary alpha = {result.alpha:g}" if result.at_boundary else ""
     return Model(point, partial(_formulas.logpmf, **point), partial(_formulas.sf, **point), note)
 
 
-def _by_mean(data: Counts, family: Callable[[float], Model]) -> Model:
-    """Fit a family whose one parameter is its mean."""
-    if _is_complete(data):
-        return family(data.mean)
-    start = np.log(_rough_moments(data)[0] - data.minimum)
-    return _laws.climb(data, lambda level: family(np.exp(level)), start)
+def _poisson_at(mean: float) -> Model:
+    return _model(_laws.Poisson(mean), {"mean": mean})
 
 
 def _poisson(data: Counts) -> Model:
-    return _by_mean(data, lambda mean: _model(_laws.Poisson(mean), {"mean": mean}))
+    if _is_complete(data):
+        return _poisson_at(data.mean)
+    start = np.log(_rough_moments(data)[0] - data.minimum)
+    return _laws.climb(data, lambda level: _poisson_at(np.exp(level)), start)
 
 
 def _geometric(data: Counts) -> Model:
-    def family(mean: float) -> Model:
-        log_q = -np.log1p(1 / mean)  # accurate at either extreme
-        return _model(_laws.Hurdle(log_q, log_q), {"q": mean / (1 + mean)})
-
-    return _by_mean(data, family)
+    q = mle.fit_geometric(data).q
+    # Near 1, q itself keeps few digits of its logarithm.
+    log_q = -np.log1p(1 / data.mean) if _is_complete(data) else np.log(q)
+    return _model(_laws.Hurdle(log_q, log_q), {"q": q})
 
 
 def _size_of_exact_counts(data: Counts) -> float:

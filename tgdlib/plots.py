@@ -14,7 +14,7 @@ from . import _checks, likelihood, style
 from ._types import Floats
 from .comparison import expected_frequencies
 from .counts import Counts, Data, fittable
-from .mle import fit_mle
+from .mle import fit_geometric, fit_mle
 from .style import COLOURS as COLOURS
 from .style import GREY as GREY
 from .style import MARKERS as MARKERS
@@ -85,8 +85,11 @@ def rootogram(data: Data, model: str = "tgd", ax: Axes | None = None) -> Axes:
 
 
 def q_grid(data: Counts, size: int) -> Floats:
-    """Return values of q that span every stationary point, with a margin."""
-    low, high = data.mean / (2 + data.mean), np.sqrt(data.mean / (1 + data.mean))
+    """Return values of q that span every maximum, with a margin."""
+    # These bounds hold for exact counts. Classes may put a maximum outside them.
+    q = fit_geometric(data).q
+    marks = [q / (2 - q), math.sqrt(q), *(peak.q for peak in fit_mle(data).local_maxima)]
+    low, high = min(marks), max(marks)
     margin = (high - low) / 8
     return np.linspace(max(low - margin, low / 2), min(high + margin, (1 + high) / 2), size)
 

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Mapping, Sized
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -244,6 +244,21 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _best_test(data: Counts, rng: Seed) -> GeometricTest:
+    cost = bootstrap_cost(data)
+    affordable = [total for total in (9999, 999, 199) if total * cost <= _BOOTSTRAP_CELLS]
+    if affordable and data.n <= 10**12:
+        test = geometric_test(data, "bootstrap", replications=affordable[0], rng=rng)
+    else:
+        score = geometric_test(data, "score")
+        note = "Used in place of the bootstrap, which would take too long on this sample."
+        test = replace(score, note=f"{note} {score.note}".strip())
+    if test.defined:
+        return test
+    note = "Used in place of the bootstrap, which cannot imitate these overlapping classes."
+    return replace(geometric_test(data, "lr"), note=note)
+
+
 def _side_by_side(first: Any, second: Any) -> bool:
     return isinstance(first, Sized) and np.shape(second) == (len(first),)
 
@@ -253,9 +268,11 @@ def analyse(data: Data, rng: Seed = None) -> Analysis:
 
     The test is the bootstrap likelihood-ratio test, with 9999, 999 or 199 replications
     as a few seconds allow. For a sample too long and spread out even for that, it is
-    the score test. ``rng`` seeds the bootstrap. The conclusions name the largest count if
-    `largest_count` finds a reason to, and suggest a ``minimum`` if the smallest counts are
-    missing where four or more are expected.
+    the score test, and where overlapping classes defeat both, the plain likelihood-ratio
+    test. ``rng`` seeds the bootstrap.
+
+    The conclusions name the largest count if `largest_count` finds a reason to. They
+    suggest a ``minimum`` if the smallest counts are missing where four or more are expected.
     """
     if not isinstance(data, Counts | Mapping) and _side_by_side(data, rng):
         raise ValueError(
@@ -263,13 +280,5 @@ def analyse(data: Data, rng: Seed = None) -> Analysis:
             "use analyse(Counts(values, frequencies))"
         )
     counts = fittable(data)
-    cost = bootstrap_cost(counts)
-    affordable = [total for total in (9999, 999, 199) if total * cost <= _BOOTSTRAP_CELLS]
-    if affordable and counts.n <= 10**12:
-        test = geometric_test(counts, "bootstrap", replications=affordable[0], rng=rng)
-    else:
-        score = geometric_test(counts, "score")
-        note = "Used in place of the bootstrap, which would take too long on this sample."
-        test = GeometricTest(score.method, score.statistic, score.pvalue, note)
-    fit = fit_mle(counts)
+    fit, test = fit_mle(counts), _best_test(counts, rng)
     return Analysis(counts, fit, fit.confint(), test, compare(counts), expected_frequencies(counts))

@@ -1,0 +1,123 @@
+import itertools
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tgdlib import Counts, analyse, compare, datasets, fit, geometric_test, largest_count, tgd
+from tgdlib.__main__ import main
+
+FIRES = datasets.load("fires").to_sample()
+
+
+def test_the_fires_rest_on_their_43():
+    found, rest = largest_count(FIRES), FIRES[:-1]
+    assert found.probability == pytest.approx(1 - fit(FIRES).distribution.cdf(42) ** 123)
+    assert found.dropped.lr == pytest.approx(geometric_test(rest).statistic)
+    assert found.dropped.aic == pytest.approx(compare(rest).aic.to_dict())
+    for phrase in "count, 43.", "3.57 to 6.10", "COM-Poisson overtakes TGD", "2.5 in AIC":
+        assert phrase in found.warning
+
+
+def test_an_outlier_that_turns_alpha_is_named_everywhere(tmp_path, capsys):
+    sample, path = np.append(FIRES[:-1], 100), tmp_path / "fires.csv"
+    assert largest_count(sample).reasons == ("implausible", "sign", "leader")
+    pd.DataFrame({"fires": sample}).to_csv(path, index=False)
+    main([str(path)])
+    assert "largest count, 100." in capsys.readouterr().out
+    main([str(path), "--json"])
+    result = json.loads(capsys.readouterr().out)
+    assert result["conclusions"][0] == result["largest_count"]["warning"]
+    assert (
+        result["largest_count"]["kept"]["alpha"] > 0 > result["largest_count"]["dropped"]["alpha"]
+    )
+
+
+def test_a_verdict_of_the_test_that_one_count_makes():
+    geometric = {y: 2 ** (6 - y) for y in range(7)}
+    assert largest_count(geometric).warning == ""
+    assert "test" in largest_count(geometric | {22: 1}).reasons
+
+
+def test_clean_samples_are_seldom_flagged():
+    rng = np.random.default_rng(7)
+    cells = itertools.product([0.4, 0.8], [-0.8, 0, 0.8], [40, 400])
+    samples = (
+        y for q, alpha, n in cells for y in tgd.rvs(q, alpha, size=(30, n), random_state=rng)
+    )
+    assert np.mean([bool(largest_count(y).reasons) for y in samples]) < 0.05
+
+
+@pytest.mark.parametrize("sample", [[4], [0, 0, 0, 9]])
+def test_nothing_is_left_to_fit(sample):
+    assert largest_count(sample).dropped is None
+
+
+def test_missing_zeros_suggest_a_minimum():
+    def suggests(data):
+        return "minimum=1" in " ".join(analyse(data, 1).conclusions)
+
+    sample = tgd.rvs(0.6, 0.5, size=300, random_state=1)
+    assert suggests(sample[sample > 0])
+    assert not suggests(sample)
+    assert not suggests(Counts.from_sample(sample[sample > 0], minimum=1))
+    assert not suggests(np.append(np.random.default_rng(1).poisson(9, 3000).clip(1), 1))
+
+
+def test_frequencies_are_not_taken_for_a_seed():
+    with pytest.raises(ValueError, match=r"Counts\(values, frequencies\)"):
+        analyse([0, 1, 2], [40, 26, 10])
+    assert analyse(FIRES, 1).test == analyse(FIRES, rng=1).test
+
+
+@pytest.mark.parametrize(
+    "data",
+    [np.array([3, 5, 8, 13, 40, 2]) * 10**10, Counts([0, 1, 2, 7], [4e14, 2e14, 1e14, 1e12])],
+)
+def test_very_large_numbers_stay_legible(data):
+    analysis = analyse(data, 1)
+    text = str(analysis)
+    low, high = map(float, re.search(r"\nq: \[(.*?), (.*?)\]", text).groups())
+    assert low < analysis.fit.q < high < 1
+    rows = [line.split() for line in text.split("Models\n------\n")[1].splitlines()[1:7]]
+    assert [row[0] for row in rows] == analysis.models.index.tolist()
+    assert {len(row) for row in rows} == {8}
+
+
+def test_classes_get_no_invented_summary():
+    analysis = analyse({"0-1": 40, "2-3": 26, "4-5": 10, "6+": 3}, 1)
+    result = json.loads(json.dumps(analysis.to_dict(), allow_nan=False))
+    known = {key: value for key, value in result["description"].items() if value is not None}
+    assert known == {"n": 79, "minimum": 0}
+    assert [row["count"] for row in result["frequencies"]] == ["0-1", "2-3", "4-5", "6+"]
+    assert not re.search(r"\bnan\b", str(analysis), re.IGNORECASE)
+    assert analysis.test.method == "bootstrap"
+
+
+def test_the_largest_count_allows_for_the_minimum():
+    data = Counts.from_sample(FIRES[FIRES >= 3], minimum=3)
+    law = fit(data).distribution
+    expected = 1 - (1 - law.sf(42) / law.sf(2)) ** data.n
+    assert largest_count(data).probability == pytest.approx(expected)
+
+
+def test_too_few_classes():
+    with pytest.raises(ValueError, match="too few classes"):
+        analyse({0: 40, "1+": 26})
+
+
+def test_an_analysis_imports_only_what_it_needs():
+    script = "import sys, tgdlib; str(tgdlib.analyse([0, 0, 1, 2, 5])); print(*sys.modules)"
+    result = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert not {"scipy.stats", "matplotlib", "altair", "openpyxl"} & set(result.stdout.split())
+
+
+def test_overlapping_classes_still_get_a_test():
+    analysis = analyse({0: 30, 1: 12, 2: 8, 5: 2, "1+": 20}, 1)
+    assert analysis.test.method == "lr" and analysis.test.defined
