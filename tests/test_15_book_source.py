@@ -1,13 +1,14 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
+from importlib import metadata
 
+import jupytext
 import pytest
+from packaging.specifiers import SpecifierSet
+from site_map import ROOT
 
-from booktools import markdown
-
-PAGES = {p.stem: p.read_text("utf-8") for p in (Path(__file__).parent.parent / "book").glob("*.md")}
+PAGES = {p.stem: p.read_text("utf-8") for p in (ROOT / "book").glob("*.md")}
 CHAPTERS = [name for name, text in PAGES.items() if "{code-cell}" in text and name != "index"]
 
 
@@ -32,19 +33,19 @@ def test_a_chapters_code_passes_ruff_and_fits_the_page(name):
     assert code and done.returncode == 0, done.stdout
 
 
-def test_myst_becomes_plain_markdown():
-    source = (
-        "(sec-a)=\n## A\n\nBy {eq}`eq-a` and [this](#sec-b), $q$ is {value}`q:.1f`.\n\n"
-        "$$\nx\n$$ (eq-a)\n\n:::{exercise} Title\n:label: ex-a\n\nProve it.\n:::\n"
-    )
-    plain = markdown.plain(source, iter(["0.5"]), {"eq-a": "1.1", "ex-a": "Exercise 1.2"})
-    assert plain == (
-        "## A\n\nBy (1.1) and this, $q$ is 0.5.\n\n$$\nx\n\\tag{1.1}\n$$\n\n"
-        "> **Exercise 1.2 (Title)**\n>\n> Prove it."
-    )
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_an_explorer_has_a_caption_for_paper(name):
+    for cell in jupytext.reads(PAGES[name], "md:myst").cells:
+        if cell.cell_type == "code" and re.search(r"\bexplore\.\w+\(", cell.source):
+            caption = cell.metadata["paper_caption"]
+            assert re.search(r"\d", caption), "it must state the parameters"
+            assert not re.search(r"\b(push|drag|click|slider)", caption, re.I)
 
 
-@pytest.mark.parametrize("source", ["{cite}`a`", ":::{margin}\nx\n:::", "```{note}\nx\n```"])
-def test_unknown_markup_stops_the_export(source):
-    with pytest.raises(ValueError, match="cannot show"):
-        markdown.plain(source, iter([]), {})
+def test_the_pins_suit_every_release_of_python_3_11():
+    for line in (ROOT / "requirements.txt").read_text().splitlines():
+        name, version = line.split("==")
+        package = metadata.metadata(name)
+        assert package["Version"] == version, f"{name} is not installed as pinned"
+        allowed = SpecifierSet(package.get("Requires-Python", ""))
+        assert all(f"3.11.{patch}" in allowed for patch in range(20)), line

@@ -1,55 +1,21 @@
 """Every built page, opened offline in Chromium. Run by ``make check``."""
 
-import os
-import shutil
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
-import yaml
-from playwright.sync_api import expect, sync_playwright
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+from site_map import CHAPTERS, PAGES, WIDTHS
 
 pytestmark = pytest.mark.built
 
-ROOT = Path(__file__).parent.parent
-HTML = ROOT / "_build" / "html"
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
-PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
-WIDTHS = {"desktop": 1366, "phone": 375}
 
-
-@pytest.fixture(scope="module")
-def browser():
-    program = os.environ.get("CHROMIUM") or shutil.which("chromium")
-    assert program, "install Chromium, or set CHROMIUM to its path"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a page, and fail the test on any outside request or console error."""
-    problems, contexts = [], []
-
-    def visit(name, width="desktop", theme="light"):
-        size = {"width": WIDTHS[width], "height": 800}
-        contexts.append(browser.new_context(viewport=size, offline=True, color_scheme=theme))
-        page = contexts[-1].new_page()
-        local = ("file:", "data:", "blob:", "about:")
-        page.on("request", lambda r: r.url.startswith(local) or problems.append(r.url))
-        page.on("requestfailed", lambda request: problems.append(request.url))
-        page.on("console", lambda m: m.type == "error" and problems.append(m.text))
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.goto((HTML / f"{name}.html").as_uri())
-        page.evaluate("window.MathJax?.startup?.promise.then(() => null)")
-        return page
-
-    yield visit
-    for context in contexts:
-        context.close()
-    assert problems == []
+def unfold(page):
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    page.locator(".toggle-hidden > .admonition-title").evaluate_all("a => a.map(t => t.click())")
 
 
 @cache
@@ -61,8 +27,7 @@ def source(path):
 @pytest.mark.parametrize("name", [*PAGES, "search"])
 def test_page(visit, name, width):
     page = visit(name, width)
-    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
-    page.locator(".toggle-hidden > .admonition-title").evaluate_all("a => a.map(t => t.click())")
+    unfold(page)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.locator("mjx-mtext[style*='color: red']").count() == 0  # an unknown command
@@ -89,6 +54,62 @@ def test_search(visit, width):
     expect(page.locator("#search-results a", has_text="Data analysis").first).to_be_visible()
 
 
+@pytest.mark.parametrize("words", ["confidence interval", "Fisher information"])
+def test_search_finds_where_a_standard_term_is_taught(visit, words):
+    page = visit("search")
+    page.goto(f"{page.url}?q={words}")
+    for chapter in "maximum-likelihood", "glossary":
+        expect(page.locator(f"#search-results a[href*='{chapter}.html']").first).to_be_visible()
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize("name", PAGES)
+def test_axe_finds_nothing_in_the_text(visit, name, theme):
+    page = visit(name, theme=theme)
+    unfold(page)
+    page.wait_for_timeout(600)  # drop-downs fade in
+    found = Axe().run(page, context="article.bd-article", options={"preload": False})
+    assert found.violations_count == 0, found.generate_report()
+
+
+def test_on_a_phone_most_equations_fit_and_the_rest_say_that_they_scroll(visit):
+    fitting = []
+    for name in PAGES:
+        page = visit(name, "phone")
+        unfold(page)
+        for box in page.locator("div.math").all():
+            fits = box.locator("mjx-container").evaluate("m => m.scrollWidth <= m.clientWidth + 1")
+            assert box.evaluate("box => box.scrollWidth <= box.clientWidth + 1")
+            cue = box.locator("xpath=following-sibling::*[1][@class='scroll-cue']")
+            expect(cue).to_have_count(0 if fits else 1)
+            fitting.append(fits)
+        page.close()
+    assert sum(fitting) >= 0.8 * len(fitting) > 0
+
+
+def test_on_a_phone_a_wide_table_says_that_it_scrolls(visit):
+    page = visit("book/data-analysis", "phone")
+    expect(page.locator(".pst-scrollable-table-container + .scroll-cue").first).to_be_visible()
+
+
+def test_on_a_phone_a_figure_enlarges(visit):
+    page = visit("book/power", "phone")
+    page.get_by_role("button", name="Enlarge").first.click()
+    assert page.locator("dialog.enlarged img").bounding_box()["width"] > 2 * WIDTHS["phone"]
+    page.get_by_role("button", name="Close", exact=True).click()
+    expect(page.locator("dialog.enlarged")).to_have_count(0)
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_tables_are_numbered_and_every_column_has_a_heading(visit, name):
+    page = visit(name)
+    unfold(page)
+    for table in page.locator(".cell:not(.tag_raw-frame) table").all():
+        assert table.locator("caption").text_content().startswith("Table ")
+        assert all(text.strip() for text in table.locator("th").all_text_contents())
+        assert not {"nan", "inf"} & set(table.text_content().lower().split())
+
+
 def test_phone_menu(visit):
     page = visit("book/index", "phone")
     page.locator(".primary-toggle:visible").click()
@@ -107,31 +128,10 @@ def test_drop_downs(visit, width):
     page.wait_for_function(
         "([e, h]) => e.offsetHeight > 3 * h", arg=[solution.element_handle(), closed]
     )
-    folded = page.locator("details.above-input").first
+    folded = page.locator("details.above-input:visible").first
     expect(folded.locator("pre")).to_be_hidden()
     folded.locator("summary").click()
     expect(folded.locator("pre")).to_be_visible()
-
-
-@pytest.mark.parametrize("width", WIDTHS)
-@pytest.mark.parametrize(
-    ("name", "sliders"), [("distribution", 2), ("maximum-likelihood", 2), ("em", 1), ("power", 2)]
-)
-def test_each_slider_redraws_its_figure(visit, name, sliders, width):
-    page = visit(f"book/{name}", width)
-    frame = page.locator(".explorer iframe").element_handle().content_frame()
-    expect(frame.locator("input[type=range]")).to_have_count(sliders)
-    for slider in frame.locator("input[type=range]").all():
-        before = frame.locator("svg").inner_html()
-        slider.press("End")
-        frame.wait_for_function("old => document.querySelector('svg').innerHTML != old", arg=before)
-        assert "NaN" not in frame.locator("svg").inner_html()
-    frame.wait_for_function("document.documentElement.scrollHeight <= innerHeight")
-    assert frame.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    expect(page.locator(".explorer img")).to_be_hidden()
-    page.emulate_media(media="print")
-    expect(page.locator(".explorer img")).to_be_visible()
-    expect(page.locator(".explorer iframe")).to_be_hidden()
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])

@@ -1,0 +1,180 @@
+"""Typeset tables, lab checks, and the making of notebooks."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+from nbformat import v4
+from site_map import ROOT, run
+
+from booktools import notebooks
+from booktools.markdown import Converter
+from tgdlib import labs, style
+from tgdlib.tables import typeset
+
+NAMES = {"eq-a": "(1.1)", "ex-a": "Exercise 1.2"}
+
+
+def rows_of(table):
+    lines = BeautifulSoup(table.to_html(), "html.parser").select("tr")
+    return [
+        [c.text.replace("\N{MINUS SIGN}", "-") for c in line.select("th, td")] for line in lines
+    ]
+
+
+def test_a_table_has_words_for_labels_and_digits_that_suit_its_errors():
+    frame = pd.DataFrame(
+        {"alpha": [-0.464707, 0.8], "se": [0.199551, 0.048], "pvalue": [0.0, 0.0523], "n": 5190.0},
+        index=["fires", "randhie_mdvis"],
+    )
+    assert rows_of(typeset(frame, errors={"alpha": "se"}, rows="data")) == [
+        ["data", r"$\alpha$ (s.e.)", "p-value", "$n$"],
+        ["fires", "-0.46 (0.20)", "< 0.001", "5,190"],
+        ["RAND outpatient visits", "0.80 (0.05)", "0.052", "5,190"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("value", "spec", "text"),
+    [
+        (-0.0001, ".2f", "0.00"),
+        (np.inf, ".0f", "\N{INFINITY}"),
+        (np.nan, ".1f", "\N{EN DASH}"),
+        (0.0512, ".1%", "5.1%"),
+        (-3.2e-7, ".1e", r"-3.2$\times 10^{-7}$"),
+        (True, ".0f", "yes"),
+    ],
+)
+def test_one_cell(value, spec, text):
+    assert rows_of(typeset(pd.DataFrame({"x": [value]}), spec)) == [["x"], [text]]
+
+
+def test_a_repeated_outer_label_is_written_once():
+    frame = pd.DataFrame({"q": [0.3, 0.3, 0.6], "n": [10, 20, 20], "x": 1}).set_index(["q", "n"])
+    assert rows_of(typeset(frame))[1:] == [["0.3", "10", "1"], ["", "20", "1"], ["0.6", "20", "1"]]
+
+
+def test_text_in_a_table_stays_text():
+    text = "<script>alert(1)</script>"
+    table = typeset(pd.DataFrame({text: [text]}, index=[text]), rows="name")
+    assert "<script>" not in table.to_html() and rows_of(table) == [["name", text], [text, text]]
+
+
+def test_a_table_that_would_mislead_is_refused():
+    frame = pd.DataFrame({"a": [1], "b": [2]}, index=["x"])
+    with pytest.raises(ValueError, match="needs a heading"):
+        typeset(frame)
+    with pytest.raises(ValueError, match="two columns"):
+        typeset(frame, labels={"a": "b"}, rows="name")
+    with pytest.raises(ValueError, match="'c'"):
+        typeset(frame, errors={"a": "c"}, rows="name")
+
+
+def test_no_two_models_or_tests_look_alike():
+    for group in style.MODELS, style.TESTS, style.ESTIMATORS:
+        for key in "label", "color", "marker", "linestyle":
+            assert len({style.line(name)[key] for name in group}) == len(group)
+    with pytest.raises(ValueError, match="'walt'"):
+        style.line("walt")
+
+
+@pytest.mark.parametrize(
+    ("answer", "said"),
+    [
+        ([1, 2.0000001], "Correct."),
+        (..., "Not yet: x is still to be filled in."),
+        ([1, None], "Not yet: x is still to be filled in."),
+        (1, "Not yet: x should have shape (2,), but has shape ()."),
+        ([1, 3], "Not yet: x at position [1] is 3, which is too large. Look again."),
+        ([np.nan, 2], "Not yet: x at position [0] is not a number. Look again."),
+        ("two", "Not yet: checking your answer raised ValueError"),
+    ],
+)
+def test_a_check_says_what_is_wrong(answer, said, capsys):
+    with labs.checking():
+        labs.expect("x", answer, [1, 2], hint="Look again.")
+    assert capsys.readouterr().out.startswith(said)
+
+
+def test_myst_becomes_plain_markdown():
+    source = (
+        "(sec-a)=\n## A\n\nBy {eq}`eq-a` and [this](#sec-b), $q$ is {value}`q:.1f`.\n\n"
+        "$$\nx\n$$ (eq-a)\n\n```sh\n# no heading\n```\n\n"
+        ":::{exercise} Title\n:label: ex-a\n\nProve it.\n:::\n"
+    )
+    assert Converter(iter(["0.5"]), iter(["1.3"]), NAMES, {}).plain(source) == (
+        "## 1.3. A\n\nBy (1.1) and this, $q$ is 0.5.\n\n$$\nx\n\\tag{1.1}\n$$\n\n"
+        "```sh\n# no heading\n```\n\n> **Exercise 1.2 (Title)**\n>\n> Prove it."
+    )
+
+
+def test_with_an_address_references_become_links():
+    converter = Converter(iter([]), iter([]), NAMES, {"eq-a": "A", "sec-b": "B", "em.md": "C"})
+    plain = converter.plain("{eq}`eq-a`, [this](#sec-b), [that](em.md)")
+    assert plain == "[(1.1)](A), [this](B), [that](C)"
+
+
+@pytest.mark.parametrize("source", ["{cite}`a`", ":::{margin}\nx\n:::", "```{note}\nx\n```"])
+def test_unknown_markup_stops_the_export(source):
+    with pytest.raises(ValueError, match="cannot show"):
+        Converter(iter([]), iter([]), {}, {}).plain(source)
+
+
+def exercise(*kinds, said="Correct.\n"):
+    """Return the sources in both notebooks of a chapter with one exercise."""
+    output = v4.new_output("stream", text=said)
+    cells = {
+        "starter": v4.new_code_cell("x = ...", metadata={"tags": ["starter"]}),
+        "start": v4.new_markdown_cell(":::{solution-start} ex-a\n:::\n\nSecret."),
+        "code": v4.new_code_cell("x = 1"),
+        "end": v4.new_markdown_cell(":::{solution-end}\n:::"),
+        "check": v4.new_code_cell("check", metadata={"tags": ["check"]}, outputs=[output]),
+    }
+    about = {"kernelspec": {"name": "a", "display_name": "a"}, "language_info": {"name": "a"}}
+    chapter = v4.new_notebook(cells=[cells[kind] for kind in kinds], metadata=about)
+    pair = notebooks.make(chapter, Converter(iter([]), iter([]), NAMES, {}), "first")
+    return [[(c.cell_type, c.source.split()[-1]) for c in book.cells[1:]] for book in pair]
+
+
+def test_a_proof_gets_a_text_cell_and_a_code_exercise_its_starter_and_check():
+    assert exercise("start", "end") == [[("markdown", "Secret.")], [("markdown", "answer.*")]]
+    assert exercise("starter", "start", "code", "end", "check") == [
+        [("markdown", "Secret."), ("code", "1"), ("code", "check")],
+        [("code", "..."), ("code", "check"), ("markdown", "means.*")],
+    ]
+
+
+def test_a_lab_that_is_incomplete_or_fails_its_check_stops_the_export():
+    for kinds in ["start", "code", "end", "check"], ["starter", "start", "code", "end"]:
+        with pytest.raises(ValueError, match="needs a starter and a check"):
+            exercise(*kinds)
+    with pytest.raises(ValueError, match="does not pass"):
+        exercise("starter", "start", "code", "end", "check", said="Not yet: x is too small.")
+
+
+def small_book(folder, front_page):
+    """Build a book of one page with our extension, and return the page."""
+    settings = (ROOT / "_config.yml").read_text("utf-8")
+    (folder / "_config.yml").write_text(settings.replace("booktools: .", f"booktools: {ROOT}"))
+    (folder / "_toc.yml").write_text("format: jb-book\nroot: index\n")
+    header = (ROOT / "book/index.md").read_text("utf-8").partition("# ")[0]
+    (folder / "index.md").write_text(f"{header}# Title\n\n{front_page}")
+    for name in "tgdlib", "book", "pyproject.toml", "README.md", "LICENSE":
+        (folder / name).symlink_to(ROOT / name)
+    run(sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", folder)
+    return (folder / "_build/html/index.html").read_text("utf-8")
+
+
+@pytest.mark.built
+def test_a_value_sees_a_removed_cell_and_no_pdf_is_linked_unless_built(tmp_path):
+    cells = "```{code-cell}\nx = 1\n```\n\n```{code-cell}\n:tags: [remove-cell]\nx = 2\n```\n"
+    page = small_book(tmp_path, cells + "\nIt is {value}`x`.\n\n```{downloads}\n```\n")
+    assert "It is 2." in page and "tgd-notebooks.zip" in page and "tgd-book.pdf" not in page
+
+
+@pytest.mark.built
+def test_a_build_that_cannot_add_its_links_fails(tmp_path):
+    with pytest.raises(AssertionError, match="must hold the downloads directive"):
+        small_book(tmp_path, "No place for them.\n")
