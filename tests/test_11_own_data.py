@@ -1,18 +1,22 @@
+import datetime
+import gzip
 import json
+import re
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 import reference as ref
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tgdlib import Counts, analyse, datasets, fit, read_counts
 from tgdlib.__main__ import main
-from tgdlib._files.grid import MAX_BYTES
+from tgdlib._files.source import MAX_BYTES
 
 RAW = [3, 0, 1, 0, 12, 2, 0, 1]
 TABLE = {0: 109, 1: 65, 2: 22, 3: 3, 4: 1}
@@ -72,6 +76,11 @@ def write(tmp_path):
         raw("Study 7\n2024\n\nfires\n", "{y}"),
         raw("Counts, by plot\n\nsite,fires\n", "s{j},{y}"),
         raw("ages,fires,notes\n", "All ages,{y},"),
+        raw("ages,fires\n", "18-24,{y}"),
+        raw("day,fires\n", "{j}-Jan,{y}"),
+        raw("dose,fires\n", "{j}0 mg,{y}"),
+        raw("Counts\n\nfires\n", "{y}"),
+        raw("sep=,\nfires\n", "{y}"),
     ],
 )
 def test_raw_counts_as_people_save_them(write, content):
@@ -96,6 +105,10 @@ def test_raw_counts_as_people_save_them(write, content):
         table("value,frequency\n", "{y}.000,{f}.000"),
         table("My table of counts\nvalue frequency\n", "{y} {f}"),
         table("number of kicks  corps\n", "{y} {f}"),
+        "0,1,2,3,4\n109,65,22,3,1\n",
+        "Table 2\n\nDeaths\t0\t1\t2\t3\t4\tTotal\nCorps\t109\t65\t22\t3\t1\t200\n",
+        "Number of deaths  0  1  2  3  4\nCorps  109  65  22  3  1\n",
+        "k,0,1,2,3,4\nobserved,109,65,22,3,1\nexpected,108.7,66.3,20.2,4.1,0.7\n",
     ],
 )
 def test_tables_as_people_save_them(write, content):
@@ -107,21 +120,21 @@ def test_tables_as_people_save_them(write, content):
     [
         ("", "empty"),
         ("fires\n", "no column of numbers"),
-        (raw("fires,floods\n", "{y},{i}"), "'fires' and column 'floods'.*--column"),
+        (raw("fires,floods\n", "{y},{i}"), "'fires' .--column 1.*'floods' .--column 2"),
         (raw("", "{i},{y}"), "ambiguous"),
         (table("deaths,count\n", "{y},{f}"), "ambiguous"),
         (table(",count\n", "{y},{f}"), "ambiguous"),
         (table("value,frequency\n", "{y},"), "'frequency' is empty"),
         (raw("2019\n", "{y}"), "2019 in row 1 could be a header"),
         (raw("place,2019\n", "north,{y}"), "2019 in row 1 could be a header"),
-        (table("value,frequency\n", "{y},{f}") + "5+,2\n", r"row 7.*'5\+' is an open"),
+        (table("value,frequency\n", "{y},{f}") + "5,2+\n", "row 7.*not one number"),
         (table("value,frequency\nnone,4\n", "{y},{f}"), "row 2.*text"),
         (table("value,frequency\n", "{y},{f}") + "TOTAL,200\n", "row 7 is a totals row"),
         (table("value,frequency\n", "{y},{f}") + ",200\n", "row 7 is a totals row"),
         (table("value,frequency\n", "{y},{f}") + "5,\n", "row 7.*frequency is missing"),
-        (table("value;frequency\n", "{y};{f}") + "5;4.141\n", "row 7.*ambiguous"),
+        (table("value;frequency\n", "{y};{f}") + "5;4.14\n", "row 7.*fraction"),
         (raw("place,fires\n", "p{j},{y}") + "Total,19\n", "row 10 is a totals row"),
-        (raw("fires\n", "{y}") + "4\n23\n", "row 11 looks like a totals row"),
+        (raw("fires\n", "{y}") + "4\n23\n", "row 11 is a totals row"),
         # The column that was meant is faulty, and another must not take its place.
         ("day,fires\n1,-\n2,-\n3,1\n4,-\n5,-\n", "row 2, column 'fires': '-' is text"),
         ("age,fires\n40,1\n33,-\n40,-\n", "row 3, column 'fires'"),
@@ -138,11 +151,11 @@ def test_tables_as_people_save_them(write, content):
         (",count\n1,50\n2,20\n3,9\n4,3\n", "ambiguous"),
         (",count\n0,8\n1,4\n2,2\n3,1\n", "ambiguous"),
         ("visits\n2 3\n5 1\n6 2\n", "could be a title"),
-        (raw("year,frequency\n", "200{j},{y}"), "looks like dates"),
-        ("x,count\n10,3\n20,0\n10,1\n", "repeats a value"),
+        (raw("year,frequency\n", "200{j},{y}"), "ambiguous.*values from column 'year'"),
+        ("x,count\n10,3\n20,0\n10,1\n", "ambiguous"),
         ('value,frequency\n0,"12,000"\n1,"5,000"\n', "row 2.*thousands"),
         *(
-            (raw("place,fires\n", "p{j},{y}") + f"{label},19\n", "row 10 .* totals row")
+            (raw("place,fires\n", "p{j},{y}") + f"{label},19\n", "row 10 is a totals row")
             for label in ["Total fires", "North Total", "All sites", "Overall", "Mean", ""]
         ),
         ("1,5;2,5;0,5", "fraction"),
@@ -154,7 +167,21 @@ def test_tables_as_people_save_them(write, content):
         ("fires\n1\n1e999\n", "row 3.*too large"),
         ("fires\nthree\n1\n2\n", "row 2.*text"),
         ("fires\n1\nthree\n2\n", "row 3.*text"),
-        ("5 or more\n1\n2\n", "row 1.*open"),
+        ("fires\n1\n5-3\n2\n", "row 3.*not a count or a class"),
+        ("notes,n\n,five\n,one\n", "no column of numbers"),
+        # Values in words, or turned into dates, must not leave the frequencies to be read alone.
+        ("visits,people\nNone,40\nOne,26\nTwo,10\nThree,3\n", "row 2.*'None' is text"),
+        ("size,count\n1 person,40\n2 people,26\n3 people,10\n", "'1 person' is text"),
+        ("age,visits\n40,none\n33,two\n40,none\n", "row 2.*'none' is text"),
+        ('age,visits\n40,"1,200"\n33,"2,400"\n40,"1,100"\n', "row 2.*thousands"),
+        ("age,visits\n40,#REF!\n33,#REF!\n40,#REF!\n", "row 2.*#REF!"),
+        ("value,frequency\n0,40\n01-Feb,26\n03-May,9\n6+,3\n", "row 3.*is a date.*3 to 5"),
+        ("size,count\n2-Jan,26\n5-Mar,9\n10-Jun,3\n", "row 2.*is a date"),
+        (",people\n0,595\n1,205\n2,64\n3,17\n4,13\n", "ambiguous"),
+        ("colour,frequency\nred,3\nblue,5\n", "ambiguous"),
+        ("value,0,1,2,3\nfrequency,40,26,-,3\n", "entry 3, column 'frequency': '-'"),
+        (b"PAR1\x15\x04\x15\xf0", "Parquet"),
+        (gzip.compress(b"fires\n1\n2\n", mtime=0), "gzip"),
         ('a,b\nx,1\n"y,2\nz,3\n', "quote"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x01", "binary"),
         (b"PK\x03\x04broken", "xlsx"),
@@ -201,8 +228,11 @@ def test_a_header_one_name_short_means_row_names(write, content):
         ("site age visits\nNorth 3 40\nNew York 0 51\nEast 1 33\n", "row 3 has 4 cells where 3"),
         ("site visits age\nNorth 3 40\nSouth 51\nEast 1 33\n", "row 3 has 2 cells where 3"),
         ("plot id  visits  height\n1 3 40\n2 0 51\n", "no column 'visits'"),
-        (table("visits,people\n", "{y},{f}"), "looks like the frequencies"),
-        ("visits,frequency\n0,0\n1,0\n2,1\n0,0\n", "repeats a value"),
+        (table("visits,people\n", "{y},{f}"), "frequencies from column 'people'"),
+        ("visits,minutes\n0,10\n1,26\n2,35\n3,24\n4,5\n", "--column 1 --frequency 2"),
+        ("visits,frequency\n0,0.5\n1,0.3\n2,0.2\n", "row 2.*fraction"),
+        ("people,visits\n30,1\n25,0\n22,2\n20,4\n15,3\n", "ambiguous"),
+        ("visits,frequency\n0,0\n1,0\n2,1\n0,0\n", "ambiguous"),
     ],
 )
 def test_naming_a_column_does_not_hide_a_fault(write, content, cause):
@@ -216,7 +246,7 @@ def test_tables_that_pandas_writes(write):
     assert read_counts(write(tally.to_csv()), "visits") == expected
     unnamed = pd.DataFrame(TABLE.items())
     assert read_counts(write(unnamed.to_csv()), 2, 3) == expected
-    with pytest.raises(ValueError, match="row 1 looks like a header"):
+    with pytest.raises(ValueError, match="row 1 could be a header"):
         read_counts(write(unnamed.to_csv(index=False)), 1, 2)
 
 
@@ -252,6 +282,167 @@ def test_workbooks(tmp_path):
         read_counts(path)
     with pytest.raises(ValueError, match=r"row 3.*negative"):
         read_counts(path, sheet="fires")
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name == "hidden" else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(path / "counts.xlsx")
+    return path / "counts.xlsx"
+
+
+def test_a_hidden_sheet_is_read_only_by_name(tmp_path):
+    path = workbook(tmp_path, data=[[y] for y in RAW], hidden=[[7], [8]])
+    assert read_counts(path) == Counts.from_sample(RAW)
+    assert read_counts(path, sheet="hidden") == Counts.from_sample([7, 8])
+
+
+@pytest.mark.parametrize("column", [None, "visits"])
+@pytest.mark.parametrize("visits", [["=1+1", "=2+1", "=0"], ["=1+1", 3, 0]])
+def test_a_formula_with_no_stored_value_is_named(tmp_path, visits, column):
+    path = workbook(tmp_path, data=[("age", "visits"), *zip([40, 33, 40], visits, strict=True)])
+    with pytest.raises(ValueError, match=r"B2.* has no stored value"):
+        read_counts(path, column)
+
+
+def test_a_formula_with_a_stored_value_is_read(tmp_path):
+    path = workbook(tmp_path, data=[["visits"], ["=1+1"], ['=""'], [3]])
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as new:
+        for name in old.namelist():
+            xml = re.sub(rb"(1\+1</f>)<v ?/?>(</v>)?", rb"\1<v>2</v>", old.read(name))
+            new.writestr(name, xml.replace(b'r="A3"', b'r="A3" t="str"'))
+    assert read_counts(tmp_path / "saved.xlsx") == Counts.from_sample([2, 3])
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"), [((datetime.date(2026, 3, 5), 9), "is a date"), ((1, 7.841), "fraction")]
+)
+def test_a_workbook_keeps_the_types_of_its_cells(tmp_path, row, cause):
+    path = workbook(tmp_path, data=[("value", "frequency"), (0, 40), row, ("6+", 3)])
+    with pytest.raises(ValueError, match=f"row 3.*{cause}"):
+        read_counts(path)
+
+
+def test_far_cells_do_not_stop_a_workbook(tmp_path):
+    path = workbook(tmp_path, data=[[y] for y in RAW])
+    book = openpyxl.load_workbook(path)
+    book.active["BZ1048576"].number_format = "0.00"
+    for k in range(12):
+        sheet = book.create_sheet(f"sparse {k}")
+        for row in range(1, 4000 if k == 0 else 3):
+            sheet.cell(row, 16_000, 1)
+    book.save(path)
+    assert read_counts(path, sheet="data") == Counts.from_sample(RAW)
+    with pytest.raises(ValueError, match="--sheet"):
+        read_counts(path)
+    with pytest.raises(ValueError, match="50 million cells"):
+        read_counts(path, sheet="sparse 0")
+
+
+def test_a_workbook_is_limited_by_its_unpacked_size(tmp_path):
+    path = workbook(tmp_path, data=[[1], [2]])
+    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/media/picture.bmp", bytes(MAX_BYTES))
+    with pytest.raises(ValueError, match="50 MB once unpacked"):
+        read_counts(path)
+
+
+def test_a_long_file_is_checked_to_its_end(write):
+    start = "site,fires\n" + "north,1\nsouth,0\n" * 40_000
+    assert read_counts(write(start + "east,5+\n")) == Counts.from_table(
+        {0: 40_000, 1: 40_000, "5+": 1}
+    )
+    for end, cause in [("east,x", "text"), ("Total,3", "totals"), ("a,b,3", "3 cells")]:
+        with pytest.raises(ValueError, match=f"row 80002.*{cause}"):
+            read_counts(write(f"{start}{end}\nnorth,1\n"))
+
+
+@pytest.mark.parametrize("column", [None, "absent"])
+def test_a_wide_file_gets_a_short_message(write, column):
+    path = write(pd.DataFrame(np.ones((3, 2000), int)).add_prefix("site").to_csv(index=False))
+    with pytest.raises(ValueError, match="site1") as refusal:
+        read_counts(path, column)
+    assert len(str(refusal.value)) < 800 and len(read_counts(path, "site7").source) < 600
+
+
+BANDS = {"0-1": 40, "2-3": 26, "4-5": 10, "6+": 3}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "visits,count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n",
+        "visits;people\n<2;40\n2 to 3;26\n4\u20135;10\n6 or more;3\n",
+        "0-1 40\n2-3 26\n4-5 10\n6+ 3\n",
+        "Visits,0-1,2-3,4-5,6+\nPeople,40,26,10,3\n",
+        "visits\n" + "".join(f"{label}\n" * f for label, f in BANDS.items()),
+    ],
+)
+def test_classes_are_read(write, content):
+    assert read_counts(write(content)) == Counts.from_table(BANDS)
+
+
+def test_classes_among_raw_counts_and_a_minimum(write):
+    path = write("id,visits\n1,5+\n2,1\n3,2\n4,1\n5,5 or more\n")
+    assert read_counts(path, minimum=1) == Counts.from_table({1: 2, 2: 1, "5+": 2}, minimum=1)
+    with pytest.raises(ValueError, match="below minimum = 2"):
+        read_counts(path, minimum=2)
+
+
+def test_an_empty_class_keeps_its_place(write):
+    data = read_counts(write("value,frequency\n0,9\n1,4\n2-4,2\n5+,0\n"))
+    assert data.bands.tolist() == [[2, 4], [5, np.inf]]
+
+
+def test_frequencies_beside_cumulative_ones(write):
+    path = write("claims,count,cumulative\n0,700,700\n1,200,900\n2,70,970\n3,30,1000\n")
+    assert read_counts(path, "claims") == Counts([0, 1, 2, 3], [700, 200, 70, 30])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'value,frequency\n0,"7,840"\n1,"1,317"\n2,239\n',
+        "value;frequency\n0;7.840\n1;1.317\n2;239\n",
+        "0  7,840\n1  1,317\n2  239\n",
+    ],
+)
+def test_thousands_among_whole_frequencies(write, content):
+    assert read_counts(write(content)) == Counts([0, 1, 2], [7840, 1317, 239])
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("počet návštěv", "cp1250"),
+        ("número de niños", "cp1252"),
+        ("yang\u0131n", "cp1254"),
+        ("火災の件数", "cp932"),
+        ("火灾次数", "cp936"),
+        ("방문 횟수", "cp949"),
+    ],
+)
+def test_a_column_is_found_in_any_code_page(write, name, encoding):
+    data = read_counts(write(raw(f"age,{name}\n", "4{i},{y}").encode(encoding)), name)
+    assert data == Counts.from_sample(RAW) and name in data.source
+
+
+@given(st.lists(st.tuples(st.integers(0, 30), st.integers(1, 300)), min_size=2, max_size=12))
+def test_each_option_that_a_refusal_offers_works(tmp_path_factory, rows):
+    path = tmp_path_factory.mktemp("options") / "counts.csv"
+    frame = pd.DataFrame([*rows, (0, 1000)], columns=["a", "b"])
+    frame.to_csv(path, index=False)
+    with pytest.raises(ValueError, match="ambiguous") as refusal:
+        read_counts(path)
+    offered = re.findall(r"--column (\w+) --frequency (\w+)", str(refusal.value))
+    assume(frame.a.iloc[:-1].sum() and frame.b.iloc[:-1].sum() != 1000)  # or it ends in a total
+    expected = [Counts.from_sample(frame.a), Counts.from_sample(frame.b), Counts(frame.a, frame.b)]
+    assert [read_counts(path, *options, quiet=True) for options in offered] == expected
 
 
 def test_the_size_limit(write):
@@ -292,6 +483,16 @@ def test_command_line(write, capsys):
     command = [sys.executable, "-m", "tgdlib", str(path), "--column", "fires"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert printed == f"{analyse(read_counts(path, 'fires'), rng=0)}\n"
+
+
+def test_the_command_line_reports_a_lack_of_memory(write, capsys, monkeypatch):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("tgdlib._files.text.read", exhausted)
+    with pytest.raises(SystemExit) as stop:
+        main([str(write("1\n2\n"))])
+    assert stop.value.code == 2 and "out of memory" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("arguments", [[], ["absent.csv"], ["."], ["a.csv", "--colour"]])

@@ -5,8 +5,8 @@ import pytest
 
 import tgdlib
 
-RELEASED_MODULES = """comparison counts datasets distribution em estimation explore hypothesis_tests
-likelihood mle models plots reading reliability report results simple simulate"""
+MODULES = """comparison counts datasets distribution em estimation explore hypothesis_tests
+likelihood mle models plots reading reliability report results simple simulate style tables labs"""
 
 
 def run(*arguments):
@@ -23,13 +23,13 @@ def test_help_imports_nothing_heavy():
 def test_every_name_loads_in_a_new_interpreter():
     run(
         "-c",
-        f"import tgdlib\nfor name in {RELEASED_MODULES.split()}:\n"
+        f"import tgdlib\nfor name in {MODULES.split()}:\n"
         "    assert getattr(tgdlib, name).__name__ == 'tgdlib.' + name\n"
         "from tgdlib import *\nassert set(tgdlib.__all__) <= set(globals())",
     )
 
 
 def test_names_are_listed_and_a_misspelt_one_is_an_error():
-    assert {*tgdlib.__all__, *RELEASED_MODULES.split()} <= set(dir(tgdlib))
+    assert {*tgdlib.__all__, *MODULES.split()} <= set(dir(tgdlib))
     with pytest.raises(AttributeError, match="analyze"):
         tgdlib.analyze  # noqa: B018

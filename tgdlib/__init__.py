@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import datasets, em, likelihood, models, plots, reliability, simulate
     from . import explore as explore
+    from . import labs as labs
+    from . import style as style
+    from . import tables as tables
     from .comparison import compare, expected_frequencies, pooled_cells
     from .counts import Counts
     from .distribution import tgd
@@ -19,7 +22,7 @@ if TYPE_CHECKING:
     from .results import Fit, Point
     from .simple import NoSolutionError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Analysis", "Counts", "Fit", "GeometricTest", "NoSolutionError", "Point", "analyse", "compare",
     "datasets", "em", "expected_frequencies", "fit", "fit_many", "geometric_test",

@@ -26,8 +26,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "file", metavar="FILE",
         help="raw counts, or values and frequencies, as CSV, TSV, text or xlsx; at most 50 MB",
     )  # fmt: skip
-    parser.add_argument("--column", help="the column of counts")
+    parser.add_argument("--column", help="the column of counts, or of classes such as 3-5 and 5+")
     parser.add_argument("--frequency", help="the column of their frequencies, or 'none'")
+    parser.add_argument(
+        "--minimum", type=int, default=0,
+        help="the smallest count that could have been recorded: 1 if zeros go unseen (default: 0)",
+    )  # fmt: skip
     parser.add_argument("--sheet", help="the sheet of a workbook")
     parser.add_argument("--seed", type=int, default=0, help="the bootstrap's seed (default: 0)")
     parser.add_argument("--json", action="store_true", help="print JSON, not text")
@@ -39,11 +43,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         from . import analyse, read_counts  # slow, and --help needs neither
 
-        data = read_counts(args.file, args.column, args.frequency, sheet=args.sheet, quiet=True)
+        data = read_counts(
+            args.file,
+            args.column,
+            args.frequency,
+            minimum=args.minimum,
+            sheet=args.sheet,
+            quiet=True,
+        )
         analysis = analyse(data, rng=args.seed)
         print(json.dumps(analysis.to_dict(), indent=2) if args.json else analysis, flush=True)
     except ValueError as error:
         parser.error(str(error))
+    except MemoryError:
+        parser.error("out of memory; save only the counts, or a table of values and frequencies")
     except KeyboardInterrupt:
         parser.exit(130, "tgdlib: interrupted\n")
     except BrokenPipeError:  # as with `| head`; stop Python from flushing again at exit

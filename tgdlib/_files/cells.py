@@ -1,86 +1,98 @@
 """What the text of one cell means."""
 
 import re
+import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 
-MISSING = frozenset({"", "na", "n/a", "nan", "<na>", "#n/a", "null", "."})
+from .._checks import LARGEST
+from .._classes import Class, parse_class
 
-_NUMBER = re.compile(r"[-+\u2212]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?", re.I)
+YEAR = re.compile(r"(19|20)\d\d")
+TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,000 is one or a thousand
+UNKNOWN = re.compile(r"=\w.*|#[A-Z/0]+[!?]|[1-9]\d{0,2},\d{3}")  # some number: =A1, #REF!, 1,200
+
+_NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|inf(inity)?)", re.I)
 _GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
-_TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,000 is one or a thousand
-_CLASS = re.compile(
-    r"([<>]=?|[\u2264\u2265]|over|more than)\s*\d+"
-    r"|\d+\s*(\+|plus|(or|and|&) \w+|(-|\u2013|to)\s*\d+)",
-    re.I,
-)
-_IN_WORDS = re.compile(r"\W+|none|nil|zero|one|two|three|four|five|many|unknown|missing", re.I)
-_INFINITE = re.compile(r"[-+]?inf(inity)?", re.I)
+_WORDS = {"none": 0, "nil": 0, "zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
+_SPELT = re.compile(rf"({'|'.join(_WORDS)}|\d{{1,3}})(:|[-+\d]* [^\W\d]+)?", re.I)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+DATE = re.compile(rf"\d{{4}}-(\d\d)-(\d\d).*|(\d\d?)[-. ]+({'|'.join(_MONTHS)})\w*", re.I)
+
+
+def plain(text: str) -> str:
+    """Return the form in which names are compared, whatever their case and accents' coding."""
+    return unicodedata.normalize("NFC", text.strip()).casefold()
+
+
+def brief(text: str) -> str:
+    """Cut a list of names short for a message."""
+    return f"{text:.300}{' ...' if len(text) > 300 else ''}"
+
+
+def trim(row: tuple[str, ...]) -> tuple[str, ...]:
+    """Strip cells of their spaces, invisible ones too."""
+    return tuple([text.strip().strip("\ufeff\u200b") for text in row])
 
 
 def is_missing(text: str) -> bool:
     """Tell whether a cell is empty or says that its value is missing."""
-    return text.casefold() in MISSING
+    return text.casefold() in {"", "na", "n/a", "nan", "<na>", "#n/a", "null", "."}
 
 
 def is_numeric(text: str) -> bool:
-    """Tell whether a cell is meant as a number, be it a valid count or not."""
-    return any(form.fullmatch(text) for form in (_NUMBER, _GROUPED, _CLASS, _INFINITE))
-
-
-def is_text(text: str) -> bool:
-    """Tell whether a cell holds words."""
-    return not (is_missing(text) or is_numeric(text))
+    """Tell whether a cell is meant as a number or a class, be it a valid one or not."""
+    return bool(valid(text) or _NUMBER.fullmatch(text.rstrip("%")) or UNKNOWN.fullmatch(text))
 
 
 def is_name(text: str) -> bool:
     """Tell whether a cell could head a column, and is not a dash or a count in words."""
-    return is_text(text) and (text == "#" or not _IN_WORDS.fullmatch(text))
+    in_words = text.casefold() in {*_WORDS, "many", "unknown", "missing"}
+    return not (in_words or is_missing(text) or is_numeric(text) or re.fullmatch(r"[^\w#]+", text))
 
 
-def has_decimals(text: str) -> bool:
-    """Tell whether a cell ends in decimals that are not all zero."""
-    return bool(re.search(r"[.,]0*[1-9]\d*$", text))
+def parse(text: str, mark: str = "") -> Class:
+    """Return a cell's count or class, or raise ValueError with the rest of a sentence about it.
 
-
-def to_count(text: str, three_decimals: bool = False) -> int:
-    """Return a cell's count, or raise ValueError with the rest of a sentence about it.
-
-    ``three_decimals`` says that the whole column is written in the form 3.000.
+    ``mark`` is "decimal" or "thousands" if the column shows what the mark in 1,000 means.
     """
-    if _CLASS.fullmatch(text):
-        raise ValueError("is an open or grouped class; the analysis needs the exact counts")
-    if _INFINITE.fullmatch(text):
-        raise ValueError("is infinite")
-    if _TWO_WAYS.fullmatch(text) and not three_decimals:
-        raise ValueError(
-            "is ambiguous: a fraction or a thousands separator; write it with digits only"
-        )
-    if _GROUPED.fullmatch(text):
+    if TWO_WAYS.fullmatch(text) and not mark:
+        raise ValueError("is ambiguous: a fraction or a thousands separator; write only digits")
+    if _GROUPED.fullmatch(text) or (mark == "thousands" and TWO_WAYS.fullmatch(text)):
         text = re.sub(r"\D", "", text)
-    if not _NUMBER.fullmatch(text):
-        raise ValueError("is text, not a number")
-    number = Decimal(text.replace(",", ".").replace("\u2212", "-"))
-    if number < 0:
-        raise ValueError("is negative")
-    if number > 2**53:
-        raise ValueError("is too large")
-    if number != int(number):
-        raise ValueError("is a fraction, not a whole number")
-    return int(number)
-
-
-def fault(text: str) -> str:
-    """Say why a cell is not a count; if it is one, return an empty string."""
+    if _NUMBER.fullmatch(text):
+        number = Decimal(text.replace(",", ".").replace("\u2212", "-"))
+        if not 0 <= number <= LARGEST:
+            raise ValueError("is negative" if number < 0 else "is infinite or too large")
+        if number != int(number):
+            raise ValueError("is a fraction, not a whole number")
+        return int(number), int(number)
+    if text.startswith("="):
+        raise ValueError("has no stored value; open the file in a spreadsheet program and save it")
+    if DATE.fullmatch(text):
+        raise ValueError("is a date; if a spreadsheet made it from a class like 3-5, type 3 to 5")
     try:
-        to_count(text)
-    except ValueError as error:
-        return str(error)
-    return ""
+        return parse_class(text)
+    except ValueError:
+        raise ValueError("is text, not a count or a class such as 3-5 or 5+") from None
 
 
-def count_or_none(text: str) -> int | None:
-    """Return a cell's count, or None if it has none."""
+@lru_cache(maxsize=4096)
+def valid(text: str) -> Class | None:
+    """Return a cell's count or class, or None if it has neither."""
     try:
-        return to_count(text, three_decimals=True)
+        return parse(text, "decimal")
     except ValueError:
         return None
+
+
+def suggested(text: str) -> Class | None:
+    """Return what a cell may stand for, even as "One", "2 people", "7,840" or "5-Mar"."""
+    if found := valid(text):
+        return found
+    if date := DATE.fullmatch(text):  # what a spreadsheet makes of 3-5
+        month, day = int(date[1] or _MONTHS.index(date[4].lower()) + 1), int(date[2] or date[3])
+        return min(month, day), max(month, day)
+    if spelt := _SPELT.fullmatch(text):
+        return valid(str(_WORDS.get(spelt[1].lower(), spelt[1])))
+    return parse(text, "thousands") if TWO_WAYS.fullmatch(text) else None

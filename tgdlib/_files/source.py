@@ -1,0 +1,23 @@
+"""A file as a stream of rows, so that memory does not grow with its length."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+MAX_BYTES = 50_000_000
+
+Row = tuple[str, ...]
+
+
+class Source(NamedTuple):
+    """A file's rows, numbered from 1, and what else is known of their layout."""
+
+    rows: Iterator[tuple[int, Row]]
+    form: str  # for the account of the reading
+    separator: str = ""
+    quoted: bool = False
+
+
+def check_size(size: int, limit: int, words: str) -> None:
+    """Refuse a file that is over one of the limits."""
+    if size > limit:
+        raise ValueError(f"the file is too large, over the limit of {words}; save only the counts")

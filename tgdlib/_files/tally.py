@@ -1,0 +1,92 @@
+"""Count every row under the chosen reading, and refuse a row that is not an observation."""
+
+import re
+from collections import Counter
+from functools import lru_cache
+from itertools import chain
+
+from .._classes import Class
+from . import cells
+from .rule import Reading
+from .source import Row, Source, check_size
+from .table import Table
+
+Tally = Counter[Class | None]  # None stands for a missing value
+
+_SUMMARIES = "totale?s?|sum|summe|gesamt|overall|mean|average|median"
+_SUMMARY = re.compile(rf"(.+ total|(grand |sub-?)?({_SUMMARIES}))( \(?n\)?)?:?", re.I)
+_CLOSING = re.compile(rf"(all|{_SUMMARIES})\b", re.I)  # an ordinary label in other rows
+_IS_TOTAL = "is a totals row; delete it, or if it is an observation, rename it or move it up"
+
+
+def _observe(row: Row, width: int, reading: Reading, separator: str) -> tuple[Class | None, int]:
+    """Return a row's value and frequency, or raise ValueError with the rest of a sentence."""
+    # Between spaces a missing cell leaves no trace, so a short row is as doubtful as a long one.
+    short = separator == " " and width > max(len(row), 2)
+    if separator and (short or any(row[width:])):
+        raise ValueError(
+            f" has {len(row)} cells where {width} are expected; name every column, quote any "
+            "text that holds the separator, and write NA for a missing value"
+        )
+    if any(map(_SUMMARY.fullmatch, row)):
+        raise ValueError(f" {_IS_TOTAL}")
+    values, frequencies = reading
+    value = values.read(row, "decimal" if values.three_decimals else "")
+    if frequencies is None:
+        return value, 1
+    mark = "decimal" if values.three_decimals and frequencies.three_decimals else ""
+    frequency = frequencies.read(row, "thousands" if frequencies.has_digits_only else mark)
+    if (value and not frequency) or (frequency and frequency[0] != frequency[1]):
+        raise ValueError(f", {frequencies}: the frequency is missing, or is not one number")
+    return value, frequency[0] if frequency else 0
+
+
+def _ends_in_total(found: Tally, table: Table, reading: Reading, last: Row) -> bool:
+    """Tell whether the last row sums up the others, by a label of its own or by its size."""
+    above = list(table.body.values())[:-1]
+    if any(_CLOSING.match(text) and not any(text in row for row in above) for text in last):
+        return True
+    value, frequency = _observe(last, table.width, reading, "")
+    if reading.frequencies or value is None:
+        return value is None and 2 * frequency == found.total() > 2
+    positive = {span[0]: times for span, times in found.items() if span and span[0]}
+    size, total = sum(positive.values()), sum(y * times for y, times in positive.items())
+    lost_label = size > 2 and not last[0] and bool(above[-1][0])
+    return 2 * value[0] == total and (lost_label or (size > 5 and value[0] >= 20))
+
+
+def _starts_in_header(table: Table, reading: Reading) -> bool:
+    """Tell whether the first row may be a header of numbers: a year, or the 0, 1 of pandas."""
+    rest = [first for first, _ in reading.values.valid[1:]]
+    if reading.frequencies:
+        return table.body[min(table.body)] == ("0", "1") and 0 in rest
+    return bool(cells.YEAR.fullmatch(reading.values.texts[0])) and max(rest, default=500) < 500
+
+
+def count(source: Source, table: Table, reading: Reading) -> tuple[Tally, int]:
+    """Return how often each value occurs, and the number of empty rows among the others."""
+
+    @lru_cache(maxsize=256)  # a long file repeats its rows
+    def observe(row: Row) -> tuple[Class | None, int] | None:
+        check_size(len(found), 1_000_000, "a million different values")
+        row = cells.trim(row)
+        return _observe(row, table.width, reading, source.separator) if any(row) else None
+
+    found: Tally = Counter()
+    filled = 0
+    for number, row in chain(table.body.items(), source.rows):
+        try:
+            observed = observe(row)
+        except ValueError as fault:
+            raise ValueError(f"{table.place(number)}{fault}") from None
+        if observed:
+            value, frequency = observed
+            found[value] += frequency
+            filled, end, last = filled + 1, number, row
+    start = min(table.body)
+    if not table.header and _starts_in_header(table, reading):
+        top = reading.values.texts[0]
+        raise ValueError(f"ambiguous: {top} in row {start} could be a header; add one in words")
+    if _ends_in_total(found, table, reading, cells.trim(last)):
+        raise ValueError(f"{table.place(end)} {_IS_TOTAL}")
+    return found, end - (table.header or start - 1) - filled

@@ -1,0 +1,104 @@
+"""Decode a text file, and split its lines into cells."""
+
+import csv
+import io
+import json
+import re
+import statistics
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, pairwise
+
+import charset_normalizer
+
+from . import cells
+from .source import Row, Source, check_size
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
+
+
+def _code_page(start: bytes, wanted: list[str]) -> str:
+    """Choose the likeliest code page that spells the wanted names. Digits are the same in all."""
+    matches = charset_normalizer.from_bytes(start, cp_isolation=_CODE_PAGES)
+    scores = {page: (-m.chaos, m.coherence) for m in matches for page in m.could_be_from_charset}
+
+    def merit(page: str) -> tuple[float, ...]:
+        text = cells.plain(start.decode(page, errors="replace"))
+        return sum(name in text for name in wanted), *scores.get(page, (-1, 0))
+
+    return max([*_CODE_PAGES, "utf-8"], key=merit)  # a tie goes to the Western page
+
+
+def _decode(raw: bytes, wanted: list[str]) -> tuple[str, str]:
+    encoding = json.detect_encoding(raw)  # UTF-8, 16 or 32, with or without a byte-order mark
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError:
+        encoding = _code_page(raw[:100_000], wanted)
+        text = raw.decode(encoding, errors="replace")
+    text = text.rstrip("\x1a")
+    if re.search(r"[\x00-\x08\x0e-\x1a]", text):
+        raise ValueError("the file is not text or xlsx: it holds binary data")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding.removesuffix("-sig")
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    return map(tuple, csv.reader(lines, delimiter=separator or "\x01", skipinitialspace=True))
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """Tell one column of numbers such as 3,0 from two columns such as 3,12."""
+    data = [line.strip() for line in lines if re.match(r"\s*-?\d", line)]
+    if not data or not all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in data):
+        return False
+    above = lines[: [line.strip() for line in lines].index(data[0])]
+    if above and above[-1].count(",") == 1 and not re.fullmatch(r'"[^"]*"', above[-1]):
+        return False  # the header names two columns
+    whole = statistics.fmean(bool(re.fullmatch(r"-?\d+(,0+)?", line)) for line in data)
+    rising = all(a < b for a, b in pairwise(int(line.split(",")[0]) for line in data))
+    return whole == 1 or (whole > 0.5 and not rising)
+
+
+def _separator(lines: list[str]) -> str:
+    """Return the first separator that splits most lines with digits, or "" for one column."""
+    body = [line for line in lines if re.search(r"\d", line)]
+    body = [line for line in body if re.match(r"[\s\"]*-?\d", line)] or body or lines
+    body = [re.sub(r"^(\s*\d+ +\d{1,3}),(\d{3})$", r"\1\2", line) for line in body]  # 0  7,840
+    for separator in _SEPARATORS:
+        if statistics.median_high(map(len, _split(body, separator))) > 1:
+            return "" if separator == "," and _has_decimal_commas(lines) else separator
+    return ""
+
+
+def _one_line(line: str) -> Iterator[Row]:
+    """Split a line of values. Beside another separator, a comma is a decimal mark."""
+    decimal = re.search(r"[;\t]|[^,\s]\s+[^,\s]", line) and not re.search(r",\s", line)
+    marks = ";\t" if decimal else ",;\t"
+    return ((cell[1],) for cell in re.finditer(rf"(?=.)([^\s{marks}]*)\s*[{marks}]?\s*", line))
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
+    for number, row in enumerate(_split(chain(lines, [""]), separator), start=1):
+        yield number, row
+    if row:  # an open quote has swallowed the empty line that was added
+        raise ValueError(f"a quote in row {number} is not closed")
+
+
+def read(raw: bytes, wanted: list[str]) -> Source:
+    """Open a text file, given the names of columns that it is expected to hold."""
+    text, encoding = _decode(raw, wanted)
+    text = re.sub(r"(?m)^(# +(?=[^\W\d])|sep=.$)", "", text, count=50)  # from NumPy and for Excel
+    text = re.sub(r'(?m)^""$', "NA", text)  # pandas writes a missing value so
+    lines = [line[0] for line in islice(re.finditer(r"(?m)^.*\S.*", text), 1000)]
+    if not lines:
+        raise ValueError("the file is empty")
+    if len(lines) == 1 and len(list(islice(_one_line(text.strip()), 3))) > 2:
+        return Source(enumerate(_one_line(text.strip()), 1), f"{encoding} text, one line of values")
+    utf8 = text.encode()
+    check_size(max(map(len, io.BytesIO(utf8))), 2_000_000, "2 MB in one row")
+    separator = _separator(lines)
+    rows = _rows(io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8"), separator)
+    layout = f"separated by {_SEPARATORS[separator]}" if separator else "one column"
+    return Source(rows, f"{encoding} text, {layout}", separator, quoted=text.startswith('"'))
