@@ -31,6 +31,22 @@
 
 - section: "1: the distribution"
   claim: >-
+    At $\alpha = -1$ it is the exponentiated geometric with power 2.
+  status: holds
+  see: sec-special
+  test: test_exponentiated_geometric
+
+- section: "1: the distribution"
+  claim: >-
+    The parameter $\alpha$ governs the share of zeros and the length of the tail.
+  status: holds
+  note: >-
+    For $\alpha < 1$ it scales the far tail, whose rate of decay is $q$.
+  see: sec-shapes
+  test: test_alpha_moves_the_zeros_and_the_tail
+
+- section: "1: the distribution"
+  claim: >-
     The ratio $p_y/p_{y-1}$ rises for $0 < \alpha < 1$ and falls for $\alpha < 0$.
   status: holds
   see: sec-shapes
@@ -188,6 +204,15 @@
   see: sec-order-q
   test: test_survival_in_theorem_4
 
+- section: "2.2: stochastic ordering"
+  claim: >-
+    In its proof, the order is defined by $P(X_2 \ge y) \le P(Y_1 \ge y)$.
+  status: misprint
+  note: >-
+    There is no $X_2$. It is $Y_2$.
+  see: sec-order-q
+  test: test_the_order_in_theorem_4_is_between_two_tgds
+
 - section: "3.1 to 3.3: simple estimators"
   claim: >-
     The equations for $p_0$ and $p_1$.
@@ -290,6 +315,15 @@
 
 - section: "3.5: EM"
   claim: >-
+    The observations $y_i$ are distributed as the label $X$.
+  status: misprint
+  note: >-
+    It is the unseen $x_i$ that are.
+  see: sec-steps
+  test: test_the_labels_and_not_the_counts_are_bernoulli
+
+- section: "3.5: EM"
+  claim: >-
     The E-step: the conditional mean and variance of the label.
   status: holds
   see: sec-steps
@@ -317,6 +351,24 @@
     Its numerator lacks a factor of 2.
   see: sec-steps
   test: test_em_updates
+
+- section: "3.5: EM"
+  claim: >-
+    The matrix $I_c$ of complete second derivatives is the observed information.
+  status: misprint
+  note: >-
+    The information is minus that matrix. The next equation restores the sign.
+  see: sec-louis
+  test: test_the_sign_of_the_complete_information
+
+- section: "3.5: EM"
+  claim: >-
+    Its expectation is taken given $x$.
+  status: misprint
+  note: >-
+    It is taken given the counts $y$, as the formula beside it says.
+  see: sec-louis
+  test: test_the_expectation_is_given_the_counts
 
 - section: "3.5: EM"
   claim: >-
@@ -369,6 +421,16 @@
 
 - section: "3.6: simulation of the estimators"
   claim: >-
+    In Tables 1 and 2, the bias and the standard error fall as $n$ grows.
+  status: does not hold
+  note: >-
+    The standard errors mostly do. But in Table 2, at $q = \alpha = 0.75$, both of EM's biases
+    grow with $n$.
+  see: sec-anomalies
+  test: test_printed_biases_do_not_all_fall
+
+- section: "3.6: simulation of the estimators"
+  claim: >-
     Figures 2 and 3: bias and standard error shrink as $n$ grows.
   status: holds
   note: >-
@@ -378,12 +440,30 @@
 
 - section: "3.6: simulation of the estimators"
   claim: >-
-    EM gives better estimates than direct maximisation.
+    Figure 3 shows the MSE, or average squared error.
+  status: misprint
+  note: >-
+    The text that reads the figure speaks of the average standard error, as the tables do.
+  see: sec-growing-n
+  test: test_tables_1_and_2 test_figures_2_and_3
+
+- section: "3.6: simulation of the estimators"
+  claim: >-
+    EM has a smaller bias than direct maximisation.
   status: does not hold
   note: >-
     They are the same estimator.
   see: sec-em-illusion
-  test: test_em_agrees_with_the_direct_fit_without_calling_it
+  test: test_em_and_direct_maximisation_share_their_errors test_em_agrees_with_the_direct_fit_without_calling_it
+
+- section: "3.6: simulation of the estimators"
+  claim: >-
+    In standard error there is little to choose between them.
+  status: holds
+  note: >-
+    At the same maximum there is nothing.
+  see: sec-em-illusion
+  test: test_em_and_direct_maximisation_share_their_errors
 
 - section: "4: tests"
   claim: >-
@@ -391,6 +471,15 @@
   status: holds
   see: sec-lr
   test: test_statistics_follow_their_definitions
+
+- section: "4: tests"
+  claim: >-
+    The score test's derivatives are in section 4.4.
+  status: misprint
+  note: >-
+    They are in section 3.4.
+  see: sec-score-test
+  test: test_the_score_statistic_is_built_from_section_3_4
 
 - section: "4: tests"
   claim: >-
@@ -415,8 +504,8 @@
   note: >-
     The null distribution also lies at $\alpha = 1$. The effect is mild for the first and severe
     for the second.
-  see: sec-wald-fails
-  test: test_null_distributions
+  see: sec-null-limit
+  test: test_null_distributions test_the_limit_of_the_likelihood_ratio
 
 - section: "4: tests"
   claim: >-
@@ -429,12 +518,22 @@
 
 - section: "4: tests"
   claim: >-
-    Tables 3 and 4, and Figures 4 to 7: power.
-  status: not reproduced
+    Tables 3 and 4, and Figures 4 to 7: the rates of rejection.
+  status: holds
   note: >-
-    They agree in shape, but many cells differ by more than Monte Carlo error.
+    All but a few Wald cells are reproduced, by tests that reject in both tails of $\chi^2_1$ and
+    use a local optimiser. That the paper did so is our inference.
   see: sec-tables-3-4
-  test: test_tables_3_and_4
+  test: test_tables_3_and_4_follow_from_both_tails test_the_chapters_optimiser
+
+- section: "4: tests"
+  claim: >-
+    Those rates are the power of the tests as defined.
+  status: does not hold
+  note: >-
+    With the upper tail alone, most cells differ by more than Monte Carlo error.
+  see: sec-tables-3-4
+  test: test_tables_3_and_4_do_not_follow_from_the_upper_tail
 
 - section: "4: tests"
   claim: >-
@@ -442,35 +541,55 @@
   status: holds
   note: >-
     For positive $\alpha$ it levels off near 0.7 and then falls.
-  see: sec-tables-3-4
+  see: sec-reading-tables
   test: test_shape_of_the_power_curves
 
 - section: "4: tests"
   claim: >-
-    The score test beats the likelihood ratio for negative $\alpha$, and loses for positive.
+    The score test beats the likelihood ratio for negative $\alpha$.
+  status: does not hold
+  note: >-
+    The printed lead is owed to the observed information, and where it is large, to negative
+    statistics in the lower tail. With expected information, and at equal size, it is gone.
+  see: sec-reading-tables
+  test: test_the_score_tests_lead test_power_at_equal_size
+
+- section: "4: tests"
+  claim: >-
+    It loses to the likelihood ratio for positive $\alpha$.
+  status: does not hold
+  note: >-
+    It is ahead in about a third of the printed cells, and at equal size it wins in small samples.
+  see: sec-reading-tables
+  test: test_the_score_test_is_often_ahead_for_positive_alpha test_power_at_equal_size
+
+- section: "4: tests"
+  claim: >-
+    For positive $\alpha$ the three powers draw together as $n$ grows.
   status: holds
   note: >-
-    Only for the unsigned statistic with observed information, which rejects too often in small
-    samples. With expected information, and at equal size, the score test has no such lead.
-  see: sec-adjusted
-  test: test_score_against_likelihood_ratio test_power_at_equal_size
+    They all tend to 1, but within the printed tables the trend is weak.
+  see: sec-reading-tables
+  test: test_the_powers_draw_together
 
 - section: "4: tests"
   claim: >-
     The Wald test is the most reliable.
   status: does not hold
   note: >-
-    At the global maximum its extra rejections are excess size. At the peak with the smaller $q$,
-    which the printed tables resemble, it has no general lead at equal size.
+    At the global maximum its extra rejections are excess size. The printed column is nearer its
+    level, but never leads for negative $\alpha$, and its greatest lead shrinks when the optimiser
+    does not start at the truth.
   see: sec-adjusted
-  test: test_null_distributions test_power_at_equal_size
+  test: test_null_distributions test_power_at_equal_size test_the_printed_wald_column
 
 - section: "5 and 6: data analysis and conclusion"
   claim: >-
-    The 123 counts of fires cover 1 July to 31 August.
-  status: not reproduced
+    The fires are 123 counts, from 1 July to 31 August.
+  status: holds
   note: >-
-    That is 62 days.
+    The frequencies add up to 123. The dates span 62 days, but the paper does not say that the
+    counts are daily, and we cannot check them.
   see: sec-table-5
   test: test_the_printed_samples
 
@@ -482,6 +601,13 @@
     They made five or more.
   see: sec-fit-check
   test: test_the_printed_samples
+
+- section: "5 and 6: data analysis and conclusion"
+  claim: >-
+    Both samples are overdispersed.
+  status: holds
+  see: sec-table-5
+  test: test_verdicts
 
 - section: "5 and 6: data analysis and conclusion"
   claim: >-
@@ -520,9 +646,10 @@
     The score and Wald tests show, at the 5% level, that the fires are not geometric.
   status: does not hold
   note: >-
-    The tests that hold their level fall just short, as does the paper's own likelihood ratio.
+    The recommended tests fall just short, as does the paper's own likelihood ratio. Without the
+    count 43 they all reject.
   see: sec-table-5
-  test: test_verdicts
+  test: test_verdicts test_the_verdict_on_the_fires_rests_on_one_count
 
 - section: "5 and 6: data analysis and conclusion"
   claim: >-
@@ -545,6 +672,16 @@
     TGD has the best AIC on both data sets.
   status: holds
   note: >-
-    On the fires it is a near tie, and on the visits no model fits.
-  see: sec-fit-check
-  test: test_verdicts
+    On the fires it is a near tie, which COM-Poisson wins without the count 43. On the visits no
+    model fits.
+  see: sec-one-count
+  test: test_verdicts test_the_verdict_on_the_fires_rests_on_one_count
+
+- section: "5 and 6: data analysis and conclusion"
+  claim: >-
+    EM has a smaller mean squared error than direct maximisation.
+  status: does not hold
+  note: >-
+    They are the same estimator, and no table gives a mean squared error.
+  see: sec-em-illusion
+  test: test_em_and_direct_maximisation_share_their_errors test_tables_1_and_2

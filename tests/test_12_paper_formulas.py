@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from tgdlib import datasets, em, likelihood, reliability, tgd
 
@@ -68,6 +69,21 @@ def test_special_cases():
     check((1 - q) * q**y, PMF.subs(a, 0), lambda y, q, _: tgd.pmf(y, q, 0))
     check(G**2, CDF.subs(a, -1), lambda y, q, _: tgd.cdf(y, q, -1))
     check(1 - (1 - G) ** 2, CDF.subs(a, 1), lambda y, q, _: tgd.cdf(y, q**2, 0))
+
+
+def test_exponentiated_geometric():
+    def pmf(power):  # its cdf is a power of the geometric's
+        return G**power - G.subs(y, y - 1) ** power
+
+    check(pmf(2), PMF.subs(a, -1), lambda y, q, _: tgd.pmf(y, q, -1))
+    assert same(pmf(1), PMF.subs(a, 0)) and not same(pmf(3), PMF.subs(a, -1))
+
+
+def test_alpha_moves_the_zeros_and_the_tail():
+    assert same(PMF.subs(y, 0).diff(a), q * (1 - q))  # positive
+    assert same(S.diff(a), -(q**y) * (1 - q**y))  # negative
+    assert same(sp.cancel(rational(S / q**y)).subs(u, 0), 1 - a)  # the far tail
+    assert_allclose(reliability.survival(200, 0.8, 0.4), 0.6 * 0.8**200)
 
 
 def test_ratio_of_probabilities():
@@ -154,6 +170,13 @@ def test_survival_in_theorem_4():
     assert same(rational(S).diff(u), (1 - u) * (1 - a) + u * (1 + a))  # so S rises with q
 
 
+def test_the_order_in_theorem_4_is_between_two_tgds():
+    """The paper's X is geometric. With it for Y2, the order of the q's does not decide."""
+    k, larger = np.arange(1, 50), reliability.survival(np.arange(1, 50), 0.6, 0.9)
+    assert (reliability.survival(k, 0.5, 0.9) < larger).all()
+    assert not (stats.geom.sf(k, 1 - 0.5) <= larger).all()
+
+
 def test_proportion_equations():
     p0 = (1 - a) * (1 - q) + a * (1 - q**2)
     p1 = (1 - a) * q * (1 - q) + a * q**2 * (1 - q**2)
@@ -213,6 +236,28 @@ def test_mixture_and_e_step():
     for k, *point in POINTS[1:]:  # with one observation, the new alpha is 2 w - 1
         weight = float(WEIGHT.subs({y: k, q: point[0], a: point[1]}))
         assert_allclose(em.step([k], *point)[1], 2 * weight - 1)
+
+
+def test_the_labels_and_not_the_counts_are_bernoulli():
+    assert same(series((1 + a) / 2 * MINIMUM), (1 + a) / 2)  # P(X = 1)
+    assert not same(PMF.subs(y, 1), (1 + a) / 2) and not same(CDF.subs(y, 1), 1)
+
+
+def test_the_sign_of_the_complete_information():
+    printed = sp.hessian(COMPLETE, (q, a)).subs(w, WEIGHT)
+    for k, *point in POINTS:
+        matrix = np.array(printed.subs({y: k, q: point[0], a: point[1]}), dtype=float)
+        assert (np.linalg.eigvalsh(matrix) < 0).all()
+        assert_allclose(em.louis_information([k], *point).complete, -matrix, rtol=1e-10)
+
+
+def test_the_expectation_is_given_the_counts():
+    """Given x the label stays 0 or 1; given y it becomes the weight, as in the printed d_ij."""
+    curvature = -COMPLETE.diff(a, 2)
+    printed = WEIGHT / (1 + a) ** 2 + (1 - WEIGHT) / (1 - a) ** 2
+    assert not any(same(printed, curvature.subs(w, label)) for label in (0, 1))
+    given_y = WEIGHT * curvature.subs(w, 1) + (1 - WEIGHT) * curvature.subs(w, 0)
+    check(printed, given_y, lambda y, *p: em.louis_information([y], *p).complete[1, 1])
 
 
 def test_complete_score():
