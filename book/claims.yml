@@ -426,7 +426,7 @@
   note: >-
     The standard errors mostly do. But in Table 2, at $q = \alpha = 0.75$, both of EM's biases
     grow with $n$.
-  see: sec-anomalies
+  see: sec-tables-1-2
   test: test_printed_biases_do_not_all_fall
 
 - section: "3.6: simulation of the estimators"
@@ -549,7 +549,7 @@
     The score test beats the likelihood ratio for negative $\alpha$.
   status: does not hold
   note: >-
-    The printed lead is owed to the observed information, and where it is large, to negative
+    The printed lead is owed to the observed information, and in small samples to negative
     statistics in the lower tail. With expected information, and at equal size, it is gone.
   see: sec-reading-tables
   test: test_the_score_tests_lead test_power_at_equal_size

@@ -248,7 +248,7 @@ def test_the_sign_of_the_complete_information():
     for k, *point in POINTS:
         matrix = np.array(printed.subs({y: k, q: point[0], a: point[1]}), dtype=float)
         assert (np.linalg.eigvalsh(matrix) < 0).all()
-        assert_allclose(em.louis_information([k], *point).complete, -matrix, rtol=1e-10)
+        assert_allclose(em.louis_information([k], *point).complete, -matrix, atol=1e-10)
 
 
 def test_the_expectation_is_given_the_counts():

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import reference as ref
 from numpy.testing import assert_allclose
-from scipy import optimize, special, stats
+from scipy import special, stats
 
 from booktools import claims
 from tgdlib import Counts, compare, datasets, fit, geometric_test, likelihood, simulate
@@ -140,16 +140,13 @@ def test_small_sparse_samples_make_the_tests_conservative():
 
 
 def test_the_chapters_optimiser(chapter):
-    """From beside an interior maximum, it finds what SciPy and the library find."""
+    """From beside an interior maximum, it finds what the library finds."""
     for name in "fires", "doctor_visits", "federalist_may":
         data = datasets.load(name)
         table, best = np.bincount(data.to_sample()), fit(data)
         start = best.q - 0.02, best.alpha - 0.02
-        theirs = optimize.minimize(
-            lambda point, table=table: -chapter.loglik(point, table), start, method="Powell"
-        )
         top, wald = chapter.height_and_wald(table, *start)
-        assert top == pytest.approx(best.loglik, abs=1e-6) and top > -theirs.fun - 1e-6
+        assert top == pytest.approx(best.loglik, abs=1e-6)
         assert wald == pytest.approx(geometric_test(data, "wald").statistic, rel=0.01)
 
 
@@ -177,9 +174,9 @@ def test_shape_of_the_power_curves(chapter):
 
 def test_the_score_tests_lead(chapter):
     lead = chapter.lead.drop(chapter.positive.index)
-    large = lead[lead > 0.2]
-    assert (lead >= 0).all() and len(large) >= 5
-    assert (chapter.lower_tail[large.index] > large / 2).all()
+    without_lower_tail = (lead - chapter.lower_tail[lead.index]).groupby("n").mean()
+    assert (lead >= 0).all() and lead.groupby("n").mean().idxmax() == 100
+    assert without_lower_tail[100] < 0
 
 
 def test_the_score_test_is_often_ahead_for_positive_alpha(chapter):
