@@ -26,8 +26,9 @@ def test_a_chapter_ends_with_a_summary_and_solved_exercises(name):
 def test_a_chapters_code_passes_ruff_and_fits_the_page(name):
     cell = r"^```\{code-cell\}.*\n(?:---\n(?:.*\n)*?---\n|(?::.*\n)*)((?:.*\n)*?)```"
     code = "".join(re.findall(cell, PAGES[name], re.M))
-    # Cells import where the text needs it, and the prose uses names too.
-    options = "--isolated --select E,F --ignore E402,F401 --line-length 88 -"
+    # Cells import where the text needs it, the prose uses names too, and a
+    # solution defines again what its starter began.
+    options = "--isolated --select E,F --ignore E402,F401,F811 --line-length 88 -"
     command = [sys.executable, "-m", "ruff", "check", *options.split()]
     done = subprocess.run(command, input=code, capture_output=True, encoding="utf-8")
     assert code and done.returncode == 0, done.stdout
