@@ -81,7 +81,8 @@ class Explorer:
             f'<img alt="{label}" style="max-width: 100%" src="data:image/png;base64,{picture}">'
             "</div>"
         )
-        return {"text/html": markup, "image/png": picture}
+        drawing = vl_convert.vegalite_to_svg(self.spec)
+        return {"text/html": markup, "image/svg+xml": drawing, "image/png": picture}
 
 
 def _slider(name: str, stops: ArrayLike, start: float | None = None, label: str = "") -> Any:
