@@ -1,6 +1,7 @@
 """The regression of book/covariates.md, run from the page as a reader would copy it."""
 
 import ast
+import io
 import re
 from pathlib import Path
 from types import SimpleNamespace
@@ -40,10 +41,12 @@ def definitions(*names):
 
 
 def own_data(data, formula, exposure=None, cluster=None):
-    """Run the closing cell with its first four lines changed, and no other."""
+    """Run the closing cell with its four lines changed, and no other."""
     (cell,) = cells("sec-regression-own")
-    changed = f"data = frame\n{formula = }\n{exposure = }\n{cluster = }\n"
-    return run(changed + cell.split("\n", 4)[4], frame=data)
+    changed = f"data = pd.read_csv(file)\n{formula = }\n{exposure = }\n{cluster = }\n"
+    cell, count = re.subn(r"^data = (.*\n){4}", changed, cell, flags=re.M)
+    assert count == 1
+    return run(cell, file=io.StringIO(data.to_csv(index=False)))
 
 
 book = run(
@@ -309,9 +312,8 @@ def test_a_rival_that_has_not_converged_stops_the_chapter():
 
 
 @pytest.mark.parametrize("cluster", [None, "household"])
-def test_the_closing_lines_work_on_another_data_frame(cluster, tmp_path, capsys):
-    policies(3000).to_csv(tmp_path / "mine.csv", index=False)
-    frame = pd.read_csv(tmp_path / "mine.csv").sample(frac=0.9, random_state=0)
+def test_the_closing_lines_work_on_another_data_frame(cluster, capsys):
+    frame = policies(3000).sample(frac=0.9, random_state=0)  # with its index out of order
     done = own_data(frame, "claims ~ driver + C(region)", "months", cluster)
     south = done.table.loc["C(region)[T.south]"]
     assert south["lower"] < np.exp(0.5) < south["upper"] < 1.3 * south["lower"]
