@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 VENV := .venv/installed
-BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
 PAGE := _build/html/book/index.html
 PDF := _build/tgd-book.pdf
 SOURCES := _config.yml _toc.yml benchmarks/results.md \
@@ -40,6 +40,7 @@ pdf: $(VENV)
 	$(BUILD) --builder latex
 	cd _build/latex && latexmk -pdf -dvi- -ps- -interaction=nonstopmode -halt-on-error -quiet tgd-book.tex
 	cp _build/latex/tgd-book.pdf $(PDF)
+	rm -rf _build/html
 	$(BUILD)
 	@echo "Open file://$(CURDIR)/$(PDF)"
 

@@ -157,7 +157,7 @@ def published(tmp_path_factory):
         (folder / "_config.yml").write_text(re.sub("baseurl: .*", f"baseurl: {address}", settings))
         for name in ".doctrees", "jupyter_execute":  # so that no chapter has to run again
             shutil.copytree(ROOT / "_build" / name, folder / "_build" / name)
-        build = "build", ".", "--all", "--nitpick", "--config", folder / "_config.yml"
+        build = "build", ".", "--nitpick", "--config", folder / "_config.yml"
         run(ROOT / ".venv/bin/jupyter-book", *build, "--path-output", folder, cwd=ROOT)
         shutil.copytree(folder / "_build/html", folder / "www/courses/tgd")
         threading.Thread(target=server.serve_forever).start()
