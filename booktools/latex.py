@@ -1,5 +1,6 @@
 """Set the book for paper. The environments and commands used here are in tgdbook.sty."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,7 @@ class ForPaper(SphinxPostTransform):
         self._drop_folded_code()
         self._caption_stills()
         self._link_exercises()
+        self._add_page_numbers()
         pages = {page["docname"]: page for page in self.document.findall(addnodes.start_of_file)}
         self._name_parts(pages)
         back = nodes.section("", nodes.title("", "Solutions to the exercises"), ids=["solutions"])
@@ -97,6 +99,15 @@ class ForPaper(SphinxPostTransform):
             label = link.get("refid") or link.get("refuri", "").partition("#")[2]
             if self.names.get(label, "").startswith("Exercise"):
                 link.parent.replace(link, _raw(rf"\hyperref[{label}]{{{self.names[label]}}}"))
+
+    def _add_page_numbers(self) -> None:
+        """Say where a link in words leads, since paper cannot be clicked."""
+        for link in list(self.document.findall(nodes.reference)):
+            page, _, label = link.get("refuri", "").partition("#")
+            in_words = page.startswith("%") and not re.search(r"\d\.\d", link.astext())
+            if in_words and page not in ("%book/bibliography", "%book/api"):
+                target = f"{page[1:]}:{label or ':doc'}"
+                link.parent.insert(link.parent.index(link) + 1, _raw(rf"\tgdpage{{{target}}}"))
 
     def _anchor_paragraphs(self, page: addnodes.start_of_file) -> None:
         """Make links to labelled paragraphs resolve."""
