@@ -250,6 +250,11 @@ def test_tables_that_pandas_writes(write):
         read_counts(write(unnamed.to_csv(index=False)), 1, 2)
 
 
+def test_a_title_may_repeat_the_name_of_a_column(write):
+    path = write(table("Deaths\ndeaths;corps\n", "{y};{f}"))
+    assert read_counts(path, "deaths", "corps") == ref.table(TABLE)
+
+
 def test_the_reading_is_reported(write, capsys):
     data = read_counts(write("Survey of farms\nplace;fires\na;1\nb;NA\n;\nc;\nd;2\n"))
     assert data.source in capsys.readouterr().err
@@ -483,6 +488,15 @@ def test_command_line(write, capsys):
     command = [sys.executable, "-m", "tgdlib", str(path), "--column", "fires"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert printed == f"{analyse(read_counts(path, 'fires'), rng=0)}\n"
+
+
+def test_the_command_line_takes_classes_and_a_minimum(write, capsys):
+    table = {"1": 70, "2": 20, "3-4": 9, "5+": 4}
+    path = write("claims,count\n" + "".join(f"{y},{f}\n" for y, f in table.items()))
+    main([str(path), "--minimum", "1", "--json"])
+    result = json.loads(capsys.readouterr().out)
+    assert result["fit"]["loglik"] == fit(Counts.from_table(table, minimum=1)).loglik
+    assert result["description"]["mean"] is None and result["description"]["n"] == 103
 
 
 def test_the_command_line_reports_a_lack_of_memory(write, capsys, monkeypatch):

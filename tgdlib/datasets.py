@@ -20,6 +20,8 @@ _SOURCES = {
     "R's vcd::Federalist).",
     "randhie_mdvis": "Outpatient visits (RAND Health Insurance Experiment; "
     "statsmodels.datasets.randhie).",
+    "strikes": "Lengths in days, from 1 up, of strikes in US manufacturing (Bureau of Labor "
+    "Statistics; Kennan, 1985; statsmodels.datasets.strikes).",
 }
 _PRINTED = ("estimators", "power", "statistics", "models")
 _FOLDER = Path(__file__).parent / "data"
@@ -43,8 +45,8 @@ def load(name: str) -> Counts:
     ----------
     name : str
         ``"fires"``, ``"doctor_visits"`` (as printed, with 5 for "5 or more"),
-        ``"doctor_visits_full"``, ``"horse_kicks"``, ``"federalist_may"`` or
-        ``"randhie_mdvis"``.
+        ``"doctor_visits_full"``, ``"horse_kicks"``, ``"federalist_may"``,
+        ``"randhie_mdvis"`` or ``"strikes"``.
     """
     table = pd.read_csv(path(name))
     return Counts(table["value"], table["frequency"], source=_SOURCES[name])

@@ -94,7 +94,7 @@ def _find_header(rows: Rows, wanted: list[str]) -> int:
     for number, row in islice(rows.items(), 100):
         held = [row[k] for k in numeric if k < len(row) and row[k]]
         names = {cells.plain(text) for text in held if cells.is_name(text)}
-        asked = [text for text in row if cells.plain(text) in wanted]
+        asked = [t for t in row if cells.plain(t) in wanted and len(held) == len(numeric)]
         if any(cells.is_name(text) or cells.YEAR.fullmatch(text) for text in asked):
             return number
         if number == 1 and 0 in numeric and row == ("", *map(str, range(len(row) - 1))):

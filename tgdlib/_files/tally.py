@@ -8,7 +8,7 @@ from itertools import chain
 from .._classes import Class
 from . import cells
 from .rule import Reading
-from .source import Row, Source, check_size
+from .source import Row, Source
 from .table import Table
 
 Tally = Counter[Class | None]  # None stands for a missing value
@@ -68,7 +68,8 @@ def count(source: Source, table: Table, reading: Reading) -> tuple[Tally, int]:
 
     @lru_cache(maxsize=256)  # a long file repeats its rows
     def observe(row: Row) -> tuple[Class | None, int] | None:
-        check_size(len(found), 1_000_000, "a million different values")
+        if len(found) > 1_000_000:
+            raise ValueError(" is past the limit of a million different values")
         row = cells.trim(row)
         return _observe(row, table.width, reading, source.separator) if any(row) else None
 
