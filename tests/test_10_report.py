@@ -121,3 +121,18 @@ def test_an_analysis_imports_only_what_it_needs():
 def test_overlapping_classes_still_get_a_test():
     analysis = analyse({0: 30, 1: 12, 2: 8, 5: 2, "1+": 20}, 1)
     assert analysis.test.method == "lr" and analysis.test.defined
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        Counts.from_table({0: 50, 1: 20, 2: 5, "1000000+": 1}),
+        Counts([1000, 1001, 1002, 1004], [50, 20, 5, 1], minimum=1000),
+        Counts([0, 2**53], [10**6, 1]),
+        Counts([2], [1], minimum=1),
+    ],
+)
+def test_extreme_tables_get_a_report(data):
+    analysis = analyse(data, 1)
+    assert analysis.models.loglik["tgd"] == pytest.approx(analysis.fit.loglik, rel=1e-9)
+    assert not re.search(r"\bnan\b", str(analysis))

@@ -9,7 +9,6 @@ from scipy import optimize, special
 from ._types import Floats
 from .counts import Counts
 
-_SMALL = 1e-7  # a difference of two tails is right to 1e-16, so a smaller mass is summed
 # Distances from an end of a class: every one at first, then 2% apart.
 _STEPS = np.unique(np.append(np.arange(500), np.geomspace(500, 2**53, 1500).round()))
 
@@ -28,7 +27,14 @@ class Law(Protocol):
     def sf(self) -> Callable[[Floats], Floats]: ...
 
 
-AnyLaw = TypeVar("AnyLaw", bound=Law)
+class Fitted(Law, Protocol):
+    """A law that knows the smallest value of its ``sf`` that can be trusted."""
+
+    @property
+    def least_tail(self) -> float: ...
+
+
+AnyLaw = TypeVar("AnyLaw", bound=Fitted)
 
 
 class Poisson(NamedTuple):
@@ -100,28 +106,31 @@ def at_least(law: Law, y: Floats) -> Floats:
     return np.where(y > 0, law.sf(np.maximum(y - 1, 0)), 1.0)
 
 
-def log_mass(law: Law, first: Floats, last: Floats) -> Floats:
+def log_mass(law: Fitted, first: Floats, last: Floats) -> Floats:
     """Return log P(first <= Y <= last) for each class; ``last`` may be inf."""
     result, wide = law.logpmf(first), np.flatnonzero(last > first)
     if not wide.size:
         return result
     beyond = law.sf(np.minimum(last[wide], 2.0**62))
-    mass = at_least(law, first[wide]) - np.where(np.isinf(last[wide]), 0, beyond)
-    result[wide] = np.log(np.maximum(mass, _SMALL))
-    for i in wide[mass < _SMALL]:
-        # So light a class has its mass near an end, or spread evenly.
-        steps = _STEPS[last[i] - first[i] >= _STEPS]
-        y = first[i] + steps if np.isinf(last[i]) else np.union1d(first[i] + steps, last[i] - steps)
+    reach = at_least(law, first[wide])
+    mass = reach - np.where(np.isinf(last[wide]), 0, beyond)
+    least = np.maximum(1e-7 * reach, law.least_tail)  # a smaller difference has lost its digits
+    result[wide] = np.log(np.maximum(mass, least))
+    for i in wide[mass < least]:
+        # So light a class has its mass near an end, or spread evenly: sum from both ends.
+        end = min(last[i], first[i] + 2.0**53)
+        steps = _STEPS[end - first[i] >= _STEPS]
+        y = np.union1d(first[i] + steps, end - steps)
         result[i] = np.logaddexp.reduce(law.logpmf(y) + np.log(np.gradient(y)))
     return result
 
 
-def log_reach(law: Law, minimum: float) -> float:
+def log_reach(law: Fitted, minimum: float) -> float:
     """Return log P(Y >= minimum)."""
     return log_mass(law, np.array([float(minimum)]), np.array([np.inf])).item() if minimum else 0.0
 
 
-def loglik(law: Law, data: Counts) -> float:
+def loglik(law: Fitted, data: Counts) -> float:
     """Return the log-likelihood of a table, given that each count reached its minimum."""
     masses = log_mass(law, data.values.astype(float), data.upper)
     return float(data.frequencies @ (masses - log_reach(law, data.minimum)))

@@ -42,7 +42,10 @@ class TransmutedGeometric(stats.rv_discrete):  # type: ignore[misc]
 
     For :math:`0 < q < 1`, :math:`-1 \le \alpha \le 1` and :math:`y = 0, 1, \dots`,
 
-    .. math:: P(Y = y) = (1 - \alpha)(1 - q) q^y + \alpha (1 - q^2) q^{2y}.
+    .. math::
+
+        P(Y = y) = {} & (1 - \alpha)(1 - q) q^y \\
+        & + \alpha (1 - q^2) q^{2y}.
 
     Use it through the instance ``tgd``, which has every method of a SciPy discrete
     distribution. As in SciPy, ``sf(y)`` is P(Y > y) and bad parameters give NaN.

@@ -47,12 +47,15 @@ class Model:
         log P(Y = y) and P(Y > y), for a 1-D float array of counts.
     note : str
         Says so if the estimate is on a boundary.
+    least_tail : float
+        Values of ``sf`` below this may have few correct digits.
     """
 
     parameters: dict[str, float]
     logpmf: Callable[[Floats], Floats] = field(repr=False)
     sf: Callable[[Floats], Floats] = field(repr=False)
     note: str = ""
+    least_tail: float = field(default=1e-280, repr=False)
 
     def loglik(self, data: Data) -> float:
         """Return the log-likelihood of a sample."""
@@ -169,8 +172,10 @@ def _negative_binomial(data: Counts) -> Model:
 
 def _com_at(law: _com_poisson.Solution) -> Model:
     if law.log_lambda > 700:  # lambda itself would overflow
-        return _model(law, {"log_lambda": law.log_lambda, "nu": law.nu})
-    return _model(law, {"lambda": np.exp(law.log_lambda), "nu": law.nu})
+        parameters = {"log_lambda": law.log_lambda, "nu": law.nu}
+    else:
+        parameters = {"lambda": np.exp(law.log_lambda), "nu": law.nu}
+    return replace(_model(law, parameters), least_tail=1e-7)  # its sum leaves out 1e-16
 
 
 def _com(data: Counts) -> Model:

@@ -114,7 +114,7 @@ def likelihood_surface(data: Data, ax: Axes | None = None) -> Axes:
         ax.plot(qs, alphas, "o", markersize=7, label="local maximum", **mark)
     ax.set(xlabel="$q$", ylabel=r"$\alpha$")
     ax.locator_params("x", nbins=5)  # near 1 the labels are long
-    ax.legend(loc="upper left")
+    ax.legend(loc="upper left" if best.alpha < 0.5 else "lower right")  # clear of the peak
     return ax
 
 

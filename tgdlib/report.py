@@ -202,11 +202,10 @@ class Analysis:
 def _describe(data: Counts) -> str:
     """Summarise a sample, leaving out what its classes do not show."""
     parts = [f"n = {data.n}"]
-    if data.is_exact:
-        parts += [
-            f"{name} {getattr(data, name):.4g}" for name in ("mean", "variance", "dispersion")
-        ]
-    else:
+    for name in "mean", "variance", "dispersion":
+        if not math.isnan(value := getattr(data, name)):
+            parts.append(f"{name} {value:.4g}")
+    if not data.is_exact:
         parts.append("in classes that leave the mean and variance unknown")
     if data.minimum:
         parts.append(f"counts below {data.minimum} unseen")
