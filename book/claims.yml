@@ -426,7 +426,7 @@
   note: >-
     The standard errors mostly do. But in Table 2, at $q = \alpha = 0.75$, both of EM's biases
     grow with $n$.
-  see: sec-tables-1-2
+  see: sec-anomalies
   test: test_printed_biases_do_not_all_fall
 
 - section: "3.6: simulation of the estimators"
@@ -440,10 +440,10 @@
 
 - section: "3.6: simulation of the estimators"
   claim: >-
-    Figure 3 shows the MSE, or average squared error.
+    The caption of Figure 3 says that it shows the MSE.
   status: misprint
   note: >-
-    The text that reads the figure speaks of the average standard error, as the tables do.
+    The text reads it as the average standard error, which is what the tables hold.
   see: sec-growing-n
   test: test_tables_1_and_2 test_figures_2_and_3
 
