@@ -180,6 +180,8 @@ def test_tables_as_people_save_them(write, content):
         (",people\n0,595\n1,205\n2,64\n3,17\n4,13\n", "ambiguous"),
         ("colour,frequency\nred,3\nblue,5\n", "ambiguous"),
         ("value,0,1,2,3\nfrequency,40,26,-,3\n", "entry 3, column 'frequency': '-'"),
+        ("0 1 2 0 3\n1 0 0 2 1\n", "ambiguous"),
+        ("visits,0,1,2\n2019,40,26,10\n", "ambiguous"),
         (b"PAR1\x15\x04\x15\xf0", "Parquet"),
         (gzip.compress(b"fires\n1\n2\n", mtime=0), "gzip"),
         ('a,b\nx,1\n"y,2\nz,3\n', "quote"),
@@ -203,6 +205,8 @@ def test_options_settle_the_doubt(write):
     assert read_counts(write(raw("place,2019,2020\n", "a,{i},{y}")), 2020) == expected
     path = write(table("deaths,corps\n", "{y},{f}"))
     assert read_counts(path, frequency="corps") == ref.table(TABLE)
+    for header, row in (",corps,deaths\n", "{j},{f},{y}"), (",corps\n", "{y},{f}"):
+        assert read_counts(write(table(header, row)), frequency="corps") == ref.table(TABLE)
     path = write(table("value,frequency\n", "{y},{f}"))
     assert read_counts(path, "value") == ref.table(TABLE)
     assert read_counts(path, "value", "none").n == len(TABLE)
@@ -383,6 +387,7 @@ BANDS = {"0-1": 40, "2-3": 26, "4-5": 10, "6+": 3}
     [
         "visits,count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n",
         "visits;people\n<2;40\n2 to 3;26\n4\u20135;10\n6 or more;3\n",
+        ",count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n",
         "0-1 40\n2-3 26\n4-5 10\n6+ 3\n",
         "Visits,0-1,2-3,4-5,6+\nPeople,40,26,10,3\n",
         "visits\n" + "".join(f"{label}\n" * f for label, f in BANDS.items()),
@@ -414,6 +419,7 @@ def test_frequencies_beside_cumulative_ones(write):
     [
         'value,frequency\n0,"7,840"\n1,"1,317"\n2,239\n',
         "value;frequency\n0;7.840\n1;1.317\n2;239\n",
+        "claims 0 1 2\npolicies 7,840 1,317 239\n",
         "0  7,840\n1  1,317\n2  239\n",
     ],
 )

@@ -91,7 +91,7 @@ def suggested(text: str) -> Class | None:
     if found := valid(text):
         return found
     if date := DATE.fullmatch(text):  # what a spreadsheet makes of 3-5
-        month, day = int(date[1] or _MONTHS.index(date[4].lower()) + 1), int(date[2] or date[3])
+        month, day = int(date[1] or _MONTHS.index(plain(date[4])) + 1), int(date[2] or date[3])
         return min(month, day), max(month, day)
     if spelt := _SPELT.fullmatch(text):
         return valid(str(_WORDS.get(spelt[1].lower(), spelt[1])))

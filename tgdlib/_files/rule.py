@@ -28,14 +28,18 @@ class Reading(NamedTuple):
         return f"values from {self.values}, frequencies from {self.frequencies}"
 
 
-def _are_row_names(first: Column, second: Column, *rest: Column) -> bool:
+def _are_row_names(found: list[Column], weights: Column | None) -> bool:
     """Tell whether the first column of numbers only labels the rows."""
+    first, second, *rest = found
+    named = second is weights or second.key in FREQUENCY
+    if first.has_classes or (second is weights and not rest):
+        return False
     if first.key == "x":  # R's name for them
-        return bool(rest) and second.key not in FREQUENCY | MAYBE_FREQUENCY
+        return bool(rest) and not (named or second.key in MAYBE_FREQUENCY)
     if first.key not in ("", "index", "unnamed: 0"):
         return bool(_ROW_NAMES.fullmatch(first.key))
     # pandas also writes the values of a table as its index, beside their frequencies.
-    if second.key in FREQUENCY:
+    if named:
         return (0, 0) not in first.spans and any(other.is_listed() for other in rest)
     if second.key in MAYBE_FREQUENCY | {"0"} and (0, 0) not in second.spans:
         repeats = len(second.spans) > min(50, 2 * len(set(second.spans)) - 1)
@@ -91,7 +95,7 @@ def _readings(table: Table, column: Choice, frequency: Choice) -> list[Reading]:
     weights = None if raw or frequency is None else table.find(frequency)
     found = [c for c in table.columns if c.holds_counts()] or table.columns
     labels = None
-    if table.header and found[1:] and found[1] is not weights and _are_row_names(*found):
+    if table.header and found[1:] and _are_row_names(found, weights):
         labels, *found = found
     chosen, pair = column is not None, len(found) == 2
     options = found if column is None else [table.find(column)]

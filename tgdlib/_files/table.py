@@ -70,10 +70,11 @@ def _turned(rows: Rows) -> Rows | None:
         if sum(numeric) > 2:
             label = row[: numeric.index(True)]  # spaces may have split it into words
             lines[number] = (" ".join(label).strip(), *row[len(label) :])
-    if len(lines) < 2 or (len(lines) > 2 and not all(row[0] for row in lines.values())):
+    labelled = len(lines) > 2 and all(row[0] for row in lines.values())
+    if not (len(lines) == 2 or labelled) or len(set(map(len, lines.values()))) > 1:
         return None
     top = min(lines)
-    values = Column(1, "", lines[top][1:4])
+    values = Column(1, "", lines[top][1:])
     has_header = any(len(row) >= len(rows[top]) and row[-1] for k, row in rows.items() if k < top)
     if has_header or not values.is_listed() or values.is_dates():
         return None

@@ -65,7 +65,8 @@ def _separator(lines: list[str]) -> str:
     """Return the first separator that splits most lines with digits, or "" for one column."""
     body = [line for line in lines if re.search(r"\d", line)]
     body = [line for line in body if re.match(r"[\s\"]*-?\d", line)] or body or lines
-    body = [re.sub(r"^(\s*\d+ +\d{1,3}),(\d{3})$", r"\1\2", line) for line in body]  # 0  7,840
+    thousands = r"(?<!\S)\d{1,3},\d{3}(?!\S)"  # as 7,840 among numbers that spaces separate
+    body = [re.sub(thousands, "0", line) if re.search(r"\d +\d", line) else line for line in body]
     for separator in _SEPARATORS:
         if statistics.median_high(map(len, _split(body, separator))) > 1:
             return "" if separator == "," and _has_decimal_commas(lines) else separator
