@@ -26,6 +26,13 @@ def test_drawn_tables_follow_the_distribution(q, n):
     assert stats.chisquare(observed, 2000 * n * p).pvalue > 1e-3
 
 
+def test_rounding_puts_no_count_in_the_far_tail_of_a_huge_sample():
+    sampler, rng = TableSampler(0.3, 0.5, 10**12), np.random.default_rng(0)
+    assert rng.multinomial(10**12, sampler._chances, 200_000)[:, -1].any()  # NumPy alone does
+    frequencies = sampler.draw(200_000, rng).frequencies
+    assert not frequencies[:, -1].any() and (frequencies.sum(axis=1) == 10**12).all()
+
+
 @pytest.mark.parametrize("study", STUDIES)
 def test_results_depend_on_the_seed_alone(study):
     together = study([0.3, 0.6], [0.5, 0], 40, 4500, 7)

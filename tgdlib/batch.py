@@ -55,10 +55,10 @@ def as_frame(out: Records) -> pd.DataFrame:
     """Label the output of `fit_rows`, and flag its special rows."""
     if out.dtype.names:
         out = out.view(float).reshape(len(out), -1)
-    frame = pd.DataFrame(out, columns=kernels.MLE.names, copy=False)
-    frame["maxima"] = np.nan_to_num(frame["maxima"]).astype(int)
-    frame["at_boundary"], frame["degenerate"] = frame["alpha"].abs() == 1, frame["q"].isna()
-    return frame
+    columns = dict(zip(kernels.MLE.names or (), out.T, strict=True))
+    columns["maxima"] = np.nan_to_num(columns["maxima"]).astype(int)
+    flags = {"at_boundary": np.abs(columns["alpha"]) == 1, "degenerate": np.isnan(columns["q"])}
+    return pd.DataFrame(columns | flags)
 
 
 def fit_many(frequencies: ArrayLike) -> pd.DataFrame:

@@ -7,8 +7,9 @@ and with one seed all three functions see the same samples.
 """
 
 import itertools
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -29,7 +30,14 @@ __all__ = ["estimator_study", "power_study", "replicates"]
 
 _TESTS = ("lr", "score", "wald", "bootstrap", "score_observed", "score_absolute", "wald_smaller_q")
 _BOOTSTRAP_SAMPLES = 199
-_Cell = tuple[float, float, int]
+_Result = TypeVar("_Result")
+_Sums = list[dict[str, float]]  # of one chunk: named totals for each row of a cell's results
+
+
+class _Cell(NamedTuple):
+    q: float
+    alpha: float
+    n: int
 
 
 class _Chunk(NamedTuple):
@@ -47,14 +55,20 @@ def _columns(records: Records) -> dict[str, Floats]:
 
 
 def _chunks(
-    work: Callable[[_Chunk], Floats], q: ArrayLike, alpha: ArrayLike, n: ArrayLike,
-    replications: int, rng: Seed, progress: bool,
-) -> Iterator[tuple[_Cell, Floats]]:  # fmt: skip
+    work: Callable[[_Chunk], _Result],
+    q: ArrayLike,
+    alpha: ArrayLike,
+    n: ArrayLike,
+    replications: int,
+    rng: Seed,
+    progress: bool,
+) -> Iterator[tuple[_Cell, _Result]]:
     """Yield each chunk's cell, and what ``work`` makes of its samples."""
     grid = [_checks.numeric(np.atleast_1d(x), k) for k, x in (("q", q), ("alpha", alpha), ("n", n))]
     qs, alphas = _checks.parameters(grid[0], grid[1])
     sizes = [_checks.integer(size, "n") for size in grid[2].tolist()]
-    cells = list(dict.fromkeys(itertools.product(qs.tolist(), (alphas + 0.0).tolist(), sizes)))
+    crossed = itertools.product(qs.tolist(), (alphas + 0.0).tolist(), sizes)  # -0.0 becomes 0.0
+    cells = list(dict.fromkeys(map(_Cell._make, crossed)))
     total = _checks.integer(replications, "replications")
     entropy = _checks.generator(rng).integers(2**63, size=2).tolist()
 
@@ -63,7 +77,7 @@ def _chunks(
             sampler = TableSampler(*cell)
             yield from ((cell, sampler, *chunk) for chunk in sampler.chunks(total))
 
-    def perform(task: tuple[_Cell, TableSampler, int, int]) -> tuple[_Cell, int, Floats]:
+    def perform(task: tuple[_Cell, TableSampler, int, int]) -> tuple[_Cell, int, _Result]:
         cell, sampler, done, rows = task
         key = np.array([*cell, done], dtype=float).view(np.uint32).tolist()
         stream = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=key))
@@ -77,14 +91,16 @@ def _chunks(
 
 
 def _totals(
-    chunks: Iterator[tuple[_Cell, Floats]], **labels: Sequence[str]
-) -> tuple[pd.DataFrame, Floats]:
-    """Add up each cell's chunks; return one labelled row for each of their rows."""
-    sums: dict[_Cell, Floats] = {}
-    for cell, result in chunks:
-        sums[cell] = sums.get(cell, 0.0) + result
-    rows = [(*cell, *rest) for cell in sums for rest in itertools.product(*labels.values())]
-    return pd.DataFrame(rows, columns=["q", "alpha", "n", *labels]), np.vstack([*sums.values()]).T
+    chunks: Iterator[tuple[_Cell, _Sums]], **labels: Sequence[str]
+) -> tuple[pd.DataFrame, dict[str, Floats]]:
+    """Add up each cell's chunks; return the labels of their rows, and the totals by name."""
+    totals: defaultdict[tuple[Any, ...], Counter[str]] = defaultdict(Counter)
+    for cell, rows in chunks:
+        for label, sums in zip(itertools.product(*labels.values()), rows, strict=True):
+            totals[*cell, *label].update(sums)
+    columns = pd.DataFrame(totals.values(), dtype=float)
+    frame = pd.DataFrame(totals.keys(), columns=[*_Cell._fields, *labels])
+    return frame, {str(name): column.to_numpy() for name, column in columns.items()}
 
 
 def _names(chosen: Sequence[str], choices: Sequence[str], name: str) -> list[str]:
@@ -100,9 +116,14 @@ def _proportion(hits: Floats, trials: Floats | int) -> tuple[Floats, Floats]:
 
 
 def replicates(
-    q: ArrayLike, alpha: ArrayLike, n: ArrayLike, replications: int = 1000, rng: Seed = None,
-    *, progress: bool = True,
-) -> pd.DataFrame:  # fmt: skip
+    q: ArrayLike,
+    alpha: ArrayLike,
+    n: ArrayLike,
+    replications: int = 1000,
+    rng: Seed = None,
+    *,
+    progress: bool = True,
+) -> pd.DataFrame:
     """Return one row per simulated sample, for questions that the studies do not answer.
 
     The columns are ``true_q``, ``true_alpha``, ``n`` and those of `fit_many`. The
@@ -110,7 +131,7 @@ def replicates(
     result in memory.
     """
 
-    def work(chunk: _Chunk) -> Floats:
+    def work(chunk: _Chunk) -> Records:
         return batch.fit_rows(chunk.tables)
 
     cells, blocks = zip(*_chunks(work, q, alpha, n, replications, rng, progress), strict=True)
@@ -131,11 +152,43 @@ def _simple_estimates(chunk: _Chunk, method: str) -> dict[str, Floats]:
     return _columns(out)
 
 
+def _sums(found: dict[str, Floats], name: str, true: float, critical: float) -> dict[str, float]:
+    """Add up, over a chunk's samples, what is known about the estimates of one parameter."""
+    error = found[name] - true
+    unconverged = found.get("converged", np.ones(error.size)) == 0
+    se = np.where(unconverged, np.nan, found[f"se_{name}"])
+    drop = found["loglik"] - found.get(f"profile_{name}", np.nan)
+    square = error * error
+    terms = {
+        "estimates": np.isfinite(error),
+        "error^1": error,
+        "error^2": square,
+        "error^3": square * error,
+        "error^4": square * square,
+        "with_se": np.isfinite(se),
+        "se": se,
+        "se^2": se * se,
+        "covered": square <= critical * se * se,
+        "profiled": 2 * drop <= critical,
+        "degenerate": found["degenerate"],
+        "boundary": np.abs(found["alpha"]) == 1,
+        "unconverged": unconverged,
+    }
+    return {key: float(np.nansum(term)) for key, term in terms.items()}
+
+
 def estimator_study(
-    q: ArrayLike, alpha: ArrayLike, n: ArrayLike, replications: int = 1000, rng: Seed = None,
-    *, methods: Sequence[str] = ("mle", "em"), level: float = 0.95,
-    em_options: Mapping[str, Any] | None = None, progress: bool = True,
-) -> pd.DataFrame:  # fmt: skip
+    q: ArrayLike,
+    alpha: ArrayLike,
+    n: ArrayLike,
+    replications: int = 1000,
+    rng: Seed = None,
+    *,
+    methods: Sequence[str] = ("mle", "em"),
+    level: float = 0.95,
+    em_options: Mapping[str, Any] | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
     """Measure the bias, spread and interval coverage of estimators.
 
     Parameters
@@ -180,7 +233,7 @@ def estimator_study(
     def estimates(chunk: _Chunk, method: str) -> dict[str, Floats]:
         if method in simple.ESTIMATORS:
             return _simple_estimates(chunk, method)
-        mu, alpha = truth = em.start_point(chunk.cell[:2])
+        mu, alpha = truth = em.start_point((chunk.cell.q, chunk.cell.alpha))
         if method == "mle":
             found = _columns(batch.fit_rows(chunk.tables))
             found["profile_alpha"] = batch.fit_rows(chunk.tables, alpha, alpha)["loglik"]
@@ -192,50 +245,38 @@ def estimator_study(
             first = (np.nan, np.nan) if start is None else em.start_point(start)
         return _columns(batch.run(kernels.em_rows, kernels.EM, chunk.tables, first, rule)[0])
 
-    def work(chunk: _Chunk) -> Floats:
+    def work(chunk: _Chunk) -> _Sums:
         zeros = ~(chunk.tables.starts * chunk.tables.frequencies).any(axis=1)
-        sums = []
-        for method in names:
-            found = estimates(chunk, method)
-            unconverged = found.get("converged", np.ones(zeros.size)) == 0
-            for name, true in zip(("q", "alpha"), chunk.cell, strict=False):
-                error, se = found[name] - true, np.where(unconverged, np.nan, found[f"se_{name}"])
-                drop, square = found["loglik"] - found.get(f"profile_{name}", np.nan), error * error
-                terms = (
-                    np.isfinite(error), error, square, square * error, square * square,
-                    np.isfinite(se), se, se * se, square <= critical * se * se,
-                    2 * drop <= critical, zeros, np.abs(found["alpha"]) == 1, unconverged,
-                )  # fmt: skip
-                sums.append(np.nansum(terms, axis=1))
-        return np.array(sums)
+        fits = [estimates(chunk, method) | {"degenerate": zeros} for method in names]
+        truth = {"q": chunk.cell.q, "alpha": chunk.cell.alpha}
+        return [_sums(found, name, truth[name], critical) for found in fits for name in truth]
 
     chunks = _chunks(work, q, alpha, n, replications, rng, progress)
     frame, sums = _totals(chunks, method=names, parameter=("q", "alpha"))
-    count, *powers = sums[:5]
-    with_se, se, se2, covered, profiled, degenerate, boundary, unconverged = sums[5:]
+    count, with_se = sums["estimates"], sums["with_se"]
     with np.errstate(divide="ignore", invalid="ignore"):
-        m1, m2, m3, m4 = (power / count for power in powers)
-        var, se = np.maximum(m2 - m1**2, 0), se / with_se
+        m1, m2, m3, m4 = (sums[f"error^{k}"] / count for k in (1, 2, 3, 4))
+        var, se = np.maximum(m2 - m1**2, 0), sums["se"] / with_se
         fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
         sd = np.sqrt(var * count / (count - 1))
         figures = {
             "bias": (m1, sd / np.sqrt(count)),
-            "se": (se, np.sqrt(np.maximum(se2 / with_se - se**2, 0) / (with_se - 1))),
+            "se": (se, np.sqrt(np.maximum(sums["se^2"] / with_se - se**2, 0) / (with_se - 1))),
             "sd": (sd, np.sqrt(np.maximum(fourth - var**2, 0) / count) / (2 * sd)),
             "rmse": (np.sqrt(m2), np.sqrt(np.maximum(m4 - m2**2, 0) / (count - 1) / (4 * m2))),
-            "coverage": _proportion(covered, with_se),
+            "coverage": _proportion(sums["covered"], with_se),
             "profile_coverage": _proportion(
-                profiled, np.where(frame.method == "mle", count, np.nan)
+                sums["profiled"], np.where(frame.method == "mle", count, np.nan)
             ),
         }
     for name, (value, mcse) in figures.items():
         frame[name], frame[f"{name}_mcse"] = value, mcse
     tallies = {
         "estimates": count,
-        "degenerate": degenerate,
-        "no_solution": replications - count - degenerate,
-        "boundary": boundary,
-        "unconverged": unconverged,
+        "degenerate": sums["degenerate"],
+        "no_solution": replications - count - sums["degenerate"],
+        "boundary": sums["boundary"],
+        "unconverged": sums["unconverged"],
         "no_se": count - with_se,
     }
     return frame.assign(replications=int(replications)).join(pd.DataFrame(tallies).astype(int))
@@ -253,9 +294,16 @@ def _bootstrap_pvalues(chunk: _Chunk, ratios: Floats) -> Floats:
 
 
 def power_study(
-    q: ArrayLike, alpha: ArrayLike, n: ArrayLike, replications: int = 1000, rng: Seed = None,
-    *, tests: Sequence[str] = ("lr", "score", "wald"), level: float = 0.05, progress: bool = True,
-) -> pd.DataFrame:  # fmt: skip
+    q: ArrayLike,
+    alpha: ArrayLike,
+    n: ArrayLike,
+    replications: int = 1000,
+    rng: Seed = None,
+    *,
+    tests: Sequence[str] = ("lr", "score", "wald"),
+    level: float = 0.05,
+    progress: bool = True,
+) -> pd.DataFrame:
     """Measure how often tests reject alpha = 0: their size if it is true, else their power.
 
     Parameters
@@ -290,7 +338,7 @@ def power_study(
     if "bootstrap" in names and level < 1 / (1 + _BOOTSTRAP_SAMPLES):
         raise ValueError(f"the study's bootstrap cannot reject below level 0.005; got {level}")
 
-    def work(chunk: _Chunk) -> Floats:
+    def work(chunk: _Chunk) -> _Sums:
         found = _columns(batch.fit_rows(chunk.tables))
         signed, zeros = found["score_observed"], np.isnan(found["q"])
         found["score_absolute"] = np.abs(signed)
@@ -300,12 +348,15 @@ def power_study(
         sums = []
         for name in names:
             rejects = found[name] <= level if name == "bootstrap" else found[name] > critical
-            terms = rejects, zeros, np.isnan(found[name]) & ~zeros, np.abs(found["alpha"]) == 1
-            sums.append(np.sum(terms, axis=1))
-        return np.array(sums, dtype=float)
+            terms = {
+                "rejected": rejects,
+                "degenerate": zeros,
+                "undefined": np.isnan(found[name]) & ~zeros,
+                "boundary": np.abs(found["alpha"]) == 1,
+            }
+            sums.append({key: float(term.sum()) for key, term in terms.items()})
+        return sums
 
     frame, sums = _totals(_chunks(work, q, alpha, n, replications, rng, progress), test=names)
-    frame["power"], frame["mcse"] = _proportion(sums[0], replications)
-    frame["replications"] = int(replications)
-    frame[["degenerate", "undefined", "boundary"]] = sums[1:].T.astype(int)
-    return frame
+    frame["power"], frame["mcse"] = _proportion(sums.pop("rejected"), replications)
+    return frame.assign(replications=int(replications)).join(pd.DataFrame(sums).astype(int))

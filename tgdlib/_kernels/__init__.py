@@ -13,13 +13,18 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+from numba.core.registry import CPUDispatcher
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _VERSION = f"{zlib.crc32(_SOURCES):08x}"
 # Nothing is allocated, so numba's reference counting (_nrt) can be left out.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+}
 
 
 class _Cache(FunctionCache):
@@ -41,9 +46,22 @@ class _Cache(FunctionCache):
                     path.unlink()
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile a function into each kernel that calls it. Python runs it as it stands."""
-    return register_jitable(**_OPTIONS)(function)
+class _Inner(CPUDispatcher):
+    """A compiled function with no wrapper for Python, since wrappers are slow to compile."""
+
+    def __call__(self, *args: Any) -> Any:
+        return self.py_func(*args)
+
+
+def kernel(function: _Function, *, inline: bool = False) -> _Function:
+    """Compile a function for other kernels to call."""
+    options = _OPTIONS | {"nopython": True, "no_cpython_wrapper": True, "forceinline": inline}
+    return cast(_Function, _Inner(function, targetoptions=options))
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile a function into its callers, because the search calls it at every point."""
+    return kernel(function, inline=True)
 
 
 def entry_point(function: _Function) -> _Function:
@@ -51,8 +69,7 @@ def entry_point(function: _Function) -> _Function:
     # numba would miss an edit to a kernel that this one calls from another file,
     # so the name under which it is cached depends on all of them.
     function.__qualname__ += f"_{_VERSION}"
-    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
-    compiled: Any = numba.njit(**options)(function)
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # no writable folder: compile in each process
         compiled._cache = _Cache(function)
     return cast(_Function, compiled)

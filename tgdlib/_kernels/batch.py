@@ -74,7 +74,7 @@ def mle_rows(
         result.wald = result.wald_smaller_q = (result.alpha / result.se_alpha) ** 2
         if best > 0:
             _, _, variance = covariance(sample, maxima[0].mu, maxima[0].alpha)
-            result.wald_smaller_q = maxima[0].alpha ** 2 / variance
+            result.wald_smaller_q = maxima[0].alpha * maxima[0].alpha / variance
         d, q = true_derivatives(sample, null_mu, 0.0), null_mu / (1 + null_mu)
         stretch = unseen_factor(sample, null_mu)
         efficient = (stretch * q / (1 + q)) ** 2 / (1 + q + q * q)

@@ -10,7 +10,7 @@ from .._types import Records
 from . import entry_point, kernel
 from .likelihood import derivatives, fit_geometric, loglik, minimum_mu, move_to
 from .records import Sample
-from .search import choose, record
+from .search import choose
 
 _STARTS = (-0.9, -0.2, 0.45, 0.85)  # values of alpha; `from_all_starts` adds one close to 1
 _FARTHEST = 17.0  # the largest atanh(alpha) that a jump may reach; alpha = 1 would trap EM
@@ -41,7 +41,7 @@ def _mean(mu: float, alpha: float) -> float:
     return mu * (1 - alpha + (2 - alpha) * mu) / (1 + 2 * mu)
 
 
-@kernel
+@entry_point
 def matching_mu(mean: float, alpha: float) -> float:
     """Return the mu at which TGD has this mean, for this alpha."""
     b = 1 - alpha - 2 * mean
@@ -247,8 +247,9 @@ def from_all_starts(sample: Sample, ends: Records, rule: Rule) -> tuple[int, int
                 row = i
                 break
         if row == count or (end.converged and not ends[row].converged):
-            count = max(count, record(ends, row, end.mu, end.alpha, end.loglik))
-            ends[row].start_mu, ends[row].start_alpha = mu, alpha
-            ends[row].converged, ends[row].steps = end.converged, end.steps
+            count, kept = max(count, row + 1), ends[row]
+            kept.mu, kept.alpha, kept.loglik = end.mu, end.alpha, end.loglik
+            kept.converged, kept.steps = end.converged, end.steps
+            kept.start_mu, kept.start_alpha = mu, alpha
     null_mu, null_loglik = fit_geometric(sample)
     return count, choose(ends, count, null_mu, null_loglik), total

@@ -10,7 +10,7 @@ another alpha. The kernels work with that *shifted* alpha, which is alpha itself
 import math
 from typing import NamedTuple
 
-from . import entry_point, kernel
+from . import entry_point, inlined, kernel
 from .records import Sample
 
 # Smaller powers are raised to this, so that 1 / tilt^2 stays finite at alpha = 1.
@@ -40,7 +40,7 @@ def unseen_factor(sample: Sample, mu: float) -> float:
     return max(_power(mu, sample.minimum), FACTOR_FLOOR) if sample.minimum else 1.0
 
 
-@kernel
+@inlined
 def shifted(sample: Sample, mu: float, alpha: float) -> float:
     """Return the alpha of Y - minimum, given that Y is at least the minimum."""
     if sample.minimum == 0:
@@ -65,7 +65,7 @@ def minimum_mu(mean: float) -> float:
     return mean + math.sqrt(mean * (1 + mean))
 
 
-@kernel
+@inlined
 def _width_terms(mu: float, width: float) -> tuple[float, float, float]:
     """Return r = q^width, width r / (1 - r), and the width, with 0 in place of inf."""
     if width == 1:
@@ -76,31 +76,33 @@ def _width_terms(mu: float, width: float) -> tuple[float, float, float]:
     return odds / (1 + odds), width * odds, width
 
 
-@kernel
+@inlined
 def move_to(sample: Sample, mu: float) -> tuple[float, float]:
     """Fill in the cells for this mu; return the geometric's first two derivatives there."""
     q = mu / (1 + mu)
     at, power = 0.0, 1.0
-    width = r = pull = w = shift = bend = slope = curvature = 0.0
+    width = r = pull = spread = shift = bend = pulled = curvature = 0.0
     for cell in sample.cells:
         if cell.width != width:
             width = cell.width
             r, pull, w = _width_terms(mu, width)
             shift = w * r / (1 + r)
-            bend = shift * (w - shift)
-        if cell.start - at > 12:  # across a short gap, multiplying is cheaper than exp
-            at, power = cell.start, _power(mu, cell.start)
-        while at < cell.start:
-            at += 1
+            bend, spread = shift * (w - shift), pull * (w + pull)
+        gap, at = cell.start - at, cell.start
+        if gap == 1:
             power *= q
-        power = max(power, POWER_FLOOR)
-        cell.t = (1 + r) * power
+        elif gap <= 12:  # across a short gap, multiplying is cheaper than exp
+            while gap > 0:
+                gap, power = gap - 1, power * q
+        else:
+            power = _power(mu, at)
+        cell.t = (1 + r) * max(power, POWER_FLOOR)
         cell.excess = power - 1 + r * power  # t - 1, exact in the lowest class
-        cell.rate = cell.start + shift  # d log t / d theta
+        cell.rate = at + shift  # d log t / d theta
         cell.bend = bend  # d rate / d theta
-        slope += cell.frequency * (cell.start - pull)
-        curvature -= cell.frequency * pull * (w + pull)
-    return slope, curvature
+        pulled += cell.frequency * pull
+        curvature -= cell.frequency * spread
+    return sample.n * sample.mean - pulled, curvature
 
 
 @kernel
@@ -138,10 +140,10 @@ def fit_geometric(sample: Sample) -> tuple[float, float]:
 
 @kernel
 def loglik(sample: Sample, mu: float, alpha: float) -> float:
-    """Return the log-likelihood at a shifted alpha, and leave the cells at this mu."""
-    move_to(sample, mu)
+    """Return the log-likelihood at a shifted alpha."""
     if alpha == 1:
         return geometric_loglik(sample, mu * mu / (1 + 2 * mu))
+    move_to(sample, mu)
     total = geometric_loglik(sample, mu)
     for cell in sample.cells:
         if cell.start == 0:  # this may be nearly the whole sample, with a tilt close to 1
@@ -151,7 +153,7 @@ def loglik(sample: Sample, mu: float, alpha: float) -> float:
     return total
 
 
-@kernel
+@inlined
 def derivatives(sample: Sample, geometric: tuple[float, float], alpha: float) -> Derivatives:
     """Return the derivatives in theta and the shifted alpha, given the result of `move_to`."""
     l_t = l_a = l_tt = l_ta = l_aa = 0.0
@@ -169,7 +171,7 @@ def derivatives(sample: Sample, geometric: tuple[float, float], alpha: float) ->
     return Derivatives(slope + alpha * l_t, l_a, curvature + alpha * l_tt, l_ta, l_aa)
 
 
-@kernel
+@inlined
 def holding_alpha(sample: Sample, d: Derivatives, alpha: float) -> Derivatives:
     """Let the shifted alpha move with theta, as it does when the true alpha is held."""
     drift, turn = sample.minimum * alpha * (1 - alpha), sample.minimum * (1 - 2 * alpha)
@@ -191,7 +193,7 @@ def true_derivatives(sample: Sample, mu: float, alpha: float) -> Derivatives:
     return Derivatives(d.t, d.a * stretch, d.tt, d.ta * stretch, l_aa)
 
 
-@kernel
+@entry_point
 def covariance(sample: Sample, mu: float, alpha: float) -> tuple[float, float, float]:
     """Return (var q, cov, var alpha) from the observed information at a maximum.
 

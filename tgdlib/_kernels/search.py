@@ -11,8 +11,10 @@ The true alpha is kept between ``low`` and ``high``: either -1 and 1, or one val
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .._types import Records
-from . import entry_point, kernel
+from . import entry_point, inlined, kernel
 from .likelihood import derivatives, holding_alpha, loglik, minimum_mu, move_to, shifted
 from .records import MAX_MAXIMA, Sample
 
@@ -29,7 +31,7 @@ class Node(NamedTuple):
     drift: float  # d alpha / ds, or 0 where alpha is held at a limit
 
 
-@kernel
+@inlined
 def _best_alpha(sample: Sample, alpha: float, low: float, high: float) -> float:
     """Maximise over alpha in [low, high] by Halley's method, kept inside a bracket."""
     below, above = -math.inf, math.inf  # an end is tried before it is ruled out
@@ -50,9 +52,9 @@ def _best_alpha(sample: Sample, alpha: float, low: float, high: float) -> float:
         if below == high or above == low:
             break
         step = first / second
-        bend = step * third / second
+        bend = step * (third / second)
         alpha += step / (1 - bend) if abs(bend) < 0.9 else step
-        if abs(step) * largest < 0.01 and largest < 1e15:
+        if abs(step) * largest < 0.05 and largest < 1e15:
             break  # convergence is cubic, and the caller takes one more step
         if not below + 1e-15 < alpha < above - 1e-15:
             alpha = (max(below, low) + min(above, high)) / 2
@@ -75,7 +77,7 @@ def _node(sample: Sample, s: float, near: Node, low: float, high: float) -> Node
     return Node(s, d.t + drift * d.a, (d.tt + drift * d.ta) / (1 + mu), alpha, drift / (1 + mu))
 
 
-@kernel
+@inlined
 def _may_hide_a_turn(left: Node, right: Node) -> bool:
     """Judge from the two tangents whether the slope may have unseen zeros between."""
     width = right.s - left.s
@@ -94,18 +96,28 @@ def _may_hide_a_turn(left: Node, right: Node) -> bool:
 
 
 @kernel
+def _crossing(left: Node, right: Node) -> float:
+    """Estimate where the slope is zero, taking s as a cubic in the slope with both tangents."""
+    fall, width = right.slope - left.slope, right.s - left.s
+    u = -left.slope / fall
+    bulge = (1 - u) * (fall / left.curvature - width) - u * (fall / right.curvature - width)
+    return left.s + u * (width + (1 - u) * bulge)
+
+
+@kernel
 def _summit(
     sample: Sample, left: Node, right: Node, low: float, high: float
 ) -> tuple[float, float]:
     """Return (mu, alpha) where the slope falls through zero, by bracketed Newton steps."""
     point = left if left.slope < -right.slope else right
-    for _ in range(60):
+    guess = _crossing(left, right)
+    for attempt in range(60):
         step = -point.slope / point.curvature
         move = point.drift * step
         # The last step is taken unchecked; its error is of the order of its square.
         if point.curvature < 0 and abs(step) < 1e-6 and abs(move) <= 1e-5 * (1 - abs(point.alpha)):
             break
-        s = point.s + step
+        s = point.s + step if attempt else guess
         if not left.s < s < right.s:
             s = (left.s + right.s) / 2
         point, step = _node(sample, s, point, low, high), 0.0
@@ -121,16 +133,17 @@ def _summit(
 
 
 @kernel
-def record(maxima: Records, count: int, mu: float, alpha: float, height: float) -> int:
+def _add(sample: Sample, maxima: Records, count: int, mu: float, alpha: float) -> int:
     """Add a maximum to the array, over the lowest if it is full; return the new count."""
     row = count
     if count == MAX_MAXIMA:
-        row = 0
-        for i in range(count):
+        row, count = 0, count - 1
+        for i in range(MAX_MAXIMA):
             if maxima[i].loglik < maxima[row].loglik:
                 row = i
-    maxima[row].mu, maxima[row].alpha, maxima[row].loglik = mu, alpha, height
-    return min(count + 1, MAX_MAXIMA)
+    maximum = maxima[row]
+    maximum.mu, maximum.alpha, maximum.loglik = mu, alpha, loglik(sample, mu, alpha)
+    return count + 1
 
 
 @kernel
@@ -156,7 +169,7 @@ def find_maxima(sample: Sample, null_mu: float, maxima: Records, low: float, hig
             left = _node(sample, left.s - stride, left, low, high)
         while _node(sample, top, left, low, high).slope > 0:
             top += stride
-    count = 0
+    count = int(np.int64(0))  # for a literal 0, numba would compile `_add` twice
     ahead = left  # the far end of the step being halved, kept to save evaluating it again
     width = stride
     while left.s < top:
@@ -176,10 +189,10 @@ def find_maxima(sample: Sample, null_mu: float, maxima: Records, low: float, hig
             continue
         if left.slope > 0 >= right.slope:
             mu, alpha = _summit(sample, left, right, low, high)
-            count = record(maxima, count, mu, alpha, loglik(sample, mu, alpha))
+            count = _add(sample, maxima, count, mu, alpha)
         left, width = right, stride
     if left.slope > 0:
-        count = record(maxima, count, twin, left.alpha, loglik(sample, twin, left.alpha))
+        count = _add(sample, maxima, count, twin, left.alpha)
     return count
 
 
