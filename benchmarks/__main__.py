@@ -1,9 +1,11 @@
-"""Run every measurement, print the tables, and save them for the appendix on speed."""
+"""Run every measurement, print the tables, and save them for the appendix on speed.
+
+``--book`` also times a build of the whole book, which takes minutes.
+"""
 
 import itertools
 import os
 import platform
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -13,37 +15,51 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
-from tgdlib import Counts, fit, fit_many, likelihood, simulate, tgd
+from tgdlib import Counts, batch, datasets, fit, fit_many, likelihood, simulate, tgd
+from tgdlib._kernels.records import Tables
 from tgdlib._types import Floats, Integers
 
 from . import rivals
 
 ROOT = Path(__file__).parent.parent
 GRID = list(itertools.product([0.3, 0.45, 0.6, 0.75], [-0.7, -0.3, 0, 0.3, 0.7], [100, 300, 1000]))
-ROUNDS = 5
+STARTS = np.array([0, 1, 2, 4, 7])  # of the classes 0, 1, 2-3, 4-6 and 7+
+WIDTHS = np.diff(STARTS, append=np.inf)
+ROUNDS = 9
 MISS = 1e-3  # of log-likelihood: far more than an optimiser's stopping error
 Job = Callable[[], object]
 
 
-def timed(*jobs: Job, rounds: int = ROUNDS) -> list[float]:
-    """Return each job's median seconds. Jobs take turns, so a busy spell slows them alike."""
-    seconds: list[list[float]] = [[] for _ in jobs]
-    for _ in range(rounds):
-        for job, times in zip(jobs, seconds, strict=True):
-            start = time.perf_counter()
-            job()
-            times.append(time.perf_counter() - start)
-    return list(map(statistics.median, seconds))
+class Method(NamedTuple):
+    """A way to fit a block of tables, returning a row (q, alpha) for each."""
+
+    name: str
+    fit_all: Callable[[Integers], Floats]
+    copies: int = 1  # of the tables in one call, so that a fast method runs long enough to time
+    rounds: int = ROUNDS
 
 
-def on_threads(threads: int, job: Job) -> None:
-    """Run a job on so many threads."""
-    numba.set_num_threads(threads)
+def seconds(job: Job) -> float:
+    """Return the time that one run takes."""
+    start = time.perf_counter()
     job()
+    return time.perf_counter() - start
+
+
+def in_turns(*jobs: Job, rounds: int = ROUNDS) -> Floats:
+    """Return a row of seconds for each job. They take turns, so a busy spell slows them alike."""
+    return np.array([[seconds(job) for job in jobs] for _ in range(rounds)]).T
+
+
+def spread(values: Floats, form: str) -> str:
+    """Format the median of the rounds, and their range if there are several."""
+    low, middle, high = (format(x, form) for x in np.percentile(values, [0, 50, 100]))
+    return f"{middle} ({low} to {high})" if values.size > 1 else middle
 
 
 def peak_megabytes(job: Job) -> float:
@@ -78,94 +94,153 @@ def programme() -> None:
     simulate.power_study([0.3, 0.45, 0.6, 0.75], alphas, sizes, 1000, rng=0, progress=False)
 
 
-def fits() -> str:
-    """Time the fitters on the same tables, and count their misses."""
-    tables = draw_tables(10)
-    many, values = np.tile(tables, (200, 1)), np.arange(tables.shape[1])
+def one_by_one(fitter: Callable[[Integers], object]) -> Callable[[Integers], Floats]:
+    """Apply a fitter of single tables to each row."""
+    return lambda tables: np.array([fitter(row) for row in tables])
 
-    def single(row: Integers, method: str = "mle") -> Floats:
-        result = fit(Counts(values, row), method)
-        return np.array([result.q, result.alpha])
 
-    fitters: dict[str, Callable[[Integers], Floats]] = {
-        "`fit`": single,
-        '`fit(method="em")`': partial(single, method="em"),
-        "L-BFGS-B, two starts (baseline)": rivals.lbfgsb,
-        "statsmodels": rivals.statsmodels_fit,
-        "`scipy.stats.fit`": rivals.scipy_fit,
+def race(
+    methods: list[Method],
+    baseline: Method,
+    tables: Integers,
+    as_counts: Callable[[Integers], Counts],
+) -> str:
+    """Time each method between two runs of the baseline, and count its misses."""
+    found: dict[str, Floats] = {}
+
+    def per_fit(method: Method, block: Integers) -> float:
+        start = time.perf_counter()
+        estimates = method.fit_all(block)
+        elapsed = time.perf_counter() - start
+        found[method.name] = estimates[-len(tables) :]
+        return 1e6 * elapsed / len(block)
+
+    times: dict[str, list[float]] = {method.name: [] for method in [*methods, baseline]}
+    ratios: dict[str, list[float]] = {method.name: [] for method in methods} | {baseline.name: [1]}
+    baseline_times = times[baseline.name]
+    for method in methods:
+        method.fit_all(tables[:1])  # compiles
+        block = np.tile(tables, (method.copies, 1))
+        baseline_times.append(per_fit(baseline, tables))
+        for _ in range(method.rounds):
+            times[method.name].append(per_fit(method, block))
+            baseline_times.append(per_fit(baseline, tables))
+            # A disturbance only ever slows the baseline, so the faster neighbour is the fair one.
+            ratios[method.name].append(min(baseline_times[-2:]) / times[method.name][-1])
+
+    samples = list(map(as_counts, tables))
+    heights = {
+        name: np.array(
+            [likelihood.loglik(data, *row) for data, row in zip(samples, rows, strict=True)]
+        )
+        for name, rows in found.items()
     }
-    found = {"`fit_many`, one thread": fit_many(tables)[["q", "alpha"]].to_numpy()}
-    found["`fit_many`, two threads"] = found["`fit_many`, one thread"]
-    single(tables[0], "em")  # these compile every kernel that is timed below
-    single(tables[0])
-    programme()
-
-    def run(name: str) -> None:
-        found[name] = np.array([fitters[name](row) for row in tables])
-
-    names = [*found, *fitters]
-    one, two, whole, *others = timed(
-        *(partial(on_threads, threads, partial(fit_many, many)) for threads in (1, 2)),
-        programme,
-        *(partial(run, name) for name in names[2:5]),
-    )
-    others += timed(*(partial(run, name) for name in names[5:]), rounds=1)
-    each = [one / len(many), two / len(many), *(seconds / len(tables) for seconds in others)]
-    found[names[1]] = fit_many(many)[["q", "alpha"]].to_numpy()[-len(tables) :]
-
-    heights = np.array([
-        [likelihood.loglik(Counts(values, row), *found[name][i]) for name in names]
-        + [rivals.brute_force(row)]
-        for i, row in enumerate(tables)
-    ])  # fmt: skip
-    misses = (heights < heights.max(axis=1, keepdims=True) - MISS).sum(axis=0)
-    baseline = each[4]
+    best = np.max([*heights.values(), np.array(list(map(rivals.brute_force, samples)))], axis=0)
     rows = [
-        [name, f"{1e6 * seconds:,.1f}", f"{baseline / seconds:,.2f}", str(missed)]
-        for name, seconds, missed in zip(names, each, misses, strict=False)
-    ]
-    ratios = [
-        ["Two threads against one", f"{one / two:.2f} times as fast"],
-        ["The paper's programme, two threads", f"{whole:.2f} s"],
-        ["The baseline's time for 352,000 fits", f"{352_000 * baseline / whole:.0f} times that"],
+        [
+            name,
+            spread(np.array(times[name]), ",.1f" if max(times[name]) < 100 else ",.0f"),
+            spread(np.array(ratios[name]), ",.0f" if min(ratios[name]) > 20 else ".2g"),
+            str(np.sum(heights[name] < best - MISS)),
+        ]
+        for name in times
     ]
     header = f"Method | Microseconds a fit | Speed against baseline | Misses in {len(tables)}"
-    return markdown(header, rows) + "\n" + markdown("Measure | Result", ratios)
+    return markdown(header, rows)
+
+
+def exact_fits() -> str:
+    """Race the fitters on tables of exact counts."""
+    tables = draw_tables(10)
+    as_counts = partial(Counts, np.arange(tables.shape[1]))
+
+    def many(threads: int, block: Integers) -> Floats:
+        numba.set_num_threads(threads)
+        return fit_many(block)[["q", "alpha"]].to_numpy()
+
+    def single(method: str, row: Integers) -> tuple[float, float]:
+        result = fit(as_counts(row), method)
+        return result.q, result.alpha
+
+    methods = [
+        Method("`fit_many`, one thread", partial(many, 1), copies=200),
+        Method("`fit_many`, two threads", partial(many, 2), copies=200),
+        Method("`fit`", one_by_one(partial(single, "mle")), rounds=5),
+        Method('`fit(method="em")`', one_by_one(partial(single, "em")), rounds=5),
+        Method("statsmodels", one_by_one(rivals.statsmodels_fit), rounds=1),
+        Method("`scipy.stats.fit`", one_by_one(rivals.scipy_fit), rounds=1),
+    ]
+    baseline = Method("L-BFGS-B, two starts (baseline)", one_by_one(rivals.lbfgsb))
+    return "### Exact counts\n\n" + race(methods, baseline, tables, as_counts)
+
+
+def class_fits() -> str:
+    """Race the fitters on the same samples, grouped in classes."""
+    tables = np.add.reduceat(draw_tables(10), STARTS, axis=1)
+    classes = list(zip(STARTS.tolist(), (STARTS + WIDTHS - 1).tolist(), strict=True))
+
+    def as_counts(row: Integers) -> Counts:
+        return Counts.from_table(dict(zip(classes, row, strict=True)))
+
+    def many(block: Integers) -> Floats:
+        found = batch.fit_rows(Tables(STARTS[None], WIDTHS[None], block, 0.0))
+        return np.column_stack([found["q"], found["alpha"]])
+
+    def single(row: Integers) -> tuple[float, float]:
+        result = fit(as_counts(row))
+        return result.q, result.alpha
+
+    methods = [
+        Method("In a batch, as the bootstrap does, one thread", many, copies=100, rounds=5),
+        Method("`fit`", one_by_one(single), rounds=5),
+    ]
+    lbfgsb = one_by_one(partial(rivals.lbfgsb_classes, starts=STARTS))
+    baseline = Method("L-BFGS-B, two starts (baseline)", lbfgsb)
+    return "### Classes\n\n" + race(methods, baseline, tables, as_counts)
 
 
 def scaling() -> str:
     """Measure how time and memory grow."""
+    numba.set_num_threads(2)
     power = partial(simulate.power_study, 0.6, 0.3, rng=0, progress=False)
     sample = tgd.rvs(0.6, 0.3, size=10**7, random_state=0)
-    jobs: dict[str, Job] = {
+    jobs: dict[str, Job] = {"The paper's programme": programme} | {
         f"`power_study`, n = {n:,}, {total:,} replications": partial(power, n, total)
         for n, total in [(100, 10**5), (100, 10**6), (1000, 10**5), (10_000, 10**5)]
     }
     jobs["`fit` on ten million raw counts"] = partial(fit, sample)
     jobs["`numpy.bincount` on the same"] = partial(np.bincount, sample)
+    programme()  # compiles
     rows = [
-        [name, f"{seconds:.3f}", f"{peak_megabytes(job):.1f}"]
-        for (name, job), seconds in zip(jobs.items(), timed(*jobs.values()), strict=True)
+        [name, spread(times, ".3f"), f"{peak_megabytes(job):.1f}"]
+        for (name, job), times in zip(jobs.items(), in_turns(*jobs.values(), rounds=3), strict=True)
     ]
-    return markdown("Job | Seconds | Peak MB", rows)
+    return "### Larger jobs\n\n" + markdown("Job | Seconds | Peak MB", rows)
 
 
 def waits() -> str:
-    """Time new processes: a first fit without and with numba's cache, and the book."""
-    with tempfile.TemporaryDirectory() as cache:
-        call = partial(subprocess.run, cwd=ROOT, check=True, capture_output=True)
-        python = partial(call, env=os.environ | {"NUMBA_CACHE_DIR": cache})
-        first = partial(python, [sys.executable, "-c", "import tgdlib; tgdlib.fit([0, 1, 3])"])
-        seconds = timed(first, rounds=1)
-        seconds += timed(first, partial(python, [sys.executable, "-c", "import tgdlib"]))
-    names = ["Import and first fit, compiling", "Import and first fit, cached", "Import alone"]
-    if "--no-book" not in sys.argv:
-        with tempfile.TemporaryDirectory() as cache:
-            cold = os.environ | {"NUMBA_CACHE_DIR": cache}
-            seconds += timed(partial(call, ["make", "book"], env=cold), rounds=1)
-        names.append("`make book`, compilation included")
-    rows = [[name, f"{wait:.1f}"] for name, wait in zip(names, seconds, strict=True)]
-    return markdown("Wait | Seconds", rows)
+    """Time new processes, without and with numba's cache."""
+    with tempfile.TemporaryDirectory() as folder:
+
+        def call(*command: str, cold: bool = False) -> None:
+            cache = tempfile.mkdtemp(dir=folder) if cold else folder
+            env = os.environ | {"NUMBA_CACHE_DIR": cache}
+            subprocess.run(command, cwd=ROOT, env=env, check=True, capture_output=True)
+
+        command_line = partial(call, sys.executable, "-m", "tgdlib")
+        analysis = partial(command_line, str(datasets.path("fires")))
+        jobs: dict[str, Job] = {
+            "`tgdlib --help`": partial(command_line, "--help"),
+            "The first analysis of the fires, which compiles": partial(analysis, cold=True),
+            "Any later one": analysis,
+        }
+        analysis()  # fills the cache
+        times = in_turns(*jobs.values(), rounds=3)
+        rows = [[name, spread(row, ".2f")] for name, row in zip(jobs, times, strict=True)]
+        if "--book" in sys.argv:
+            build = seconds(partial(call, "make", "book", cold=True))
+            rows.append(["`make book`, compilation included", f"{build:.0f}"])
+    return "### Waits\n\n" + markdown("Wait | Seconds", rows)
 
 
 def machine() -> str:
@@ -184,7 +259,7 @@ def machine() -> str:
 def main() -> None:
     """Print each part as it is ready, then save them all."""
     parts = []
-    for measure in machine, fits, scaling, waits:
+    for measure in machine, exact_fits, class_fits, scaling, waits:
         parts.append(measure())
         print(parts[-1], flush=True)
     (ROOT / "benchmarks" / "results.md").write_text("\n".join(parts), encoding="utf-8")

@@ -246,7 +246,7 @@ def estimator_study(
         return _columns(batch.run(kernels.em_rows, kernels.EM, chunk.tables, first, rule)[0])
 
     def work(chunk: _Chunk) -> _Sums:
-        zeros = ~(chunk.tables.starts * chunk.tables.frequencies).any(axis=1)
+        zeros = np.sum(chunk.tables.starts * chunk.tables.frequencies, axis=1) == 0
         fits = [estimates(chunk, method) | {"degenerate": zeros} for method in names]
         truth = {"q": chunk.cell.q, "alpha": chunk.cell.alpha}
         return [_sums(found, name, truth[name], critical) for found in fits for name in truth]

@@ -51,11 +51,12 @@ def public_names():
 
 def objects():
     """Return Counts, used and unused, and a Fit by every method."""
-    visits = datasets.load("doctor_visits")
-    fits = {method: fit(visits, method) for method in METHODS}
-    fits["traced"] = fit(datasets.load("fires"), "em", trace=True)
+    fires = datasets.load("fires")
+    table = Counts(range(10), [237, 118, 62, 34, 20, 12, 7, 5, 3, 2])  # every method has a root
+    fits = {method: fit(table, method) for method in METHODS}
+    fits["traced"] = fit(fires, "em", trace=True)
     fits["boundary"] = fit(datasets.load("horse_kicks"))
-    return fits | {"used": visits, "fresh": Counts.from_sample([0, 2, 0, 6])}
+    return fits | {"used": fires, "fresh": Counts.from_sample([0, 2, 0, 6])}
 
 
 def results():

@@ -96,28 +96,18 @@ def _may_hide_a_turn(left: Node, right: Node) -> bool:
 
 
 @kernel
-def _crossing(left: Node, right: Node) -> float:
-    """Estimate where the slope is zero, taking s as a cubic in the slope with both tangents."""
-    fall, width = right.slope - left.slope, right.s - left.s
-    u = -left.slope / fall
-    bulge = (1 - u) * (fall / left.curvature - width) - u * (fall / right.curvature - width)
-    return left.s + u * (width + (1 - u) * bulge)
-
-
-@kernel
 def _summit(
     sample: Sample, left: Node, right: Node, low: float, high: float
 ) -> tuple[float, float]:
     """Return (mu, alpha) where the slope falls through zero, by bracketed Newton steps."""
     point = left if left.slope < -right.slope else right
-    guess = _crossing(left, right)
-    for attempt in range(60):
+    for _ in range(60):
         step = -point.slope / point.curvature
         move = point.drift * step
         # The last step is taken unchecked; its error is of the order of its square.
         if point.curvature < 0 and abs(step) < 1e-6 and abs(move) <= 1e-5 * (1 - abs(point.alpha)):
             break
-        s = point.s + step if attempt else guess
+        s = point.s + step
         if not left.s < s < right.s:
             s = (left.s + right.s) / 2
         point, step = _node(sample, s, point, low, high), 0.0
