@@ -182,6 +182,7 @@ def test_tables_as_people_save_them(write, content):
         ("value,0,1,2,3\nfrequency,40,26,-,3\n", "entry 3, column 'frequency': '-'"),
         ("0 1 2 0 3\n1 0 0 2 1\n", "ambiguous"),
         ("visits,0,1,2\n2019,40,26,10\n", "ambiguous"),
+        ("id,fires\n71,-\n12,-\n40,-\n", "row 2, column 'fires'"),
         (b"PAR1\x15\x04\x15\xf0", "Parquet"),
         (gzip.compress(b"fires\n1\n2\n", mtime=0), "gzip"),
         ('a,b\nx,1\n"y,2\nz,3\n', "quote"),

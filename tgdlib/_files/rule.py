@@ -75,7 +75,8 @@ def _may_be_table(values: Column, other: Column) -> bool:
 
 def _may_label(values: Column, other: Column) -> bool:
     """Tell whether the one column of counts may only go with another, which is unreadable."""
-    ordered = values.is_dates() or (values.rising and len(values.spans) > 2)
+    ids = values.distinct and _ROW_NAMES.fullmatch(values.key)
+    ordered = ids or values.is_dates() or (values.rising and len(values.spans) > 2)
     numeric = any(other.texts) and (other.has_numbers or not other.filled)
     heads = other.number > values.number and (ordered or (numeric and values.distinct))
     return heads or values.key in FREQUENCY

@@ -128,7 +128,8 @@ def locate(source: Source, wanted: list[str]) -> Table:
     first = Column(1, "", texts[0])
     short = header and len(names) + 1 == width == filled and first.distinct
     lone = given == 1 < filled and names[0] and cells.plain(names[0]) not in wanted
-    is_title = lone and (not short or " " in names[0] or first.valid[:1] == [(0, 0)])
+    apart = min(body) > header + 1
+    is_title = lone and (apart or not short or " " in names[0] or first.valid[:1] == [(0, 0)])
     if is_title or (source.separator == " " and given > filled):
         header, names, layout = 0, (), f"no header below the title in row {header}"
     elif short and lone and first.valid and not (source.quoted or first.counts_from(1)):
