@@ -81,18 +81,18 @@ def _node(sample: Sample, s: float, near: Node, low: float, high: float) -> Node
 def _may_hide_a_turn(left: Node, right: Node) -> bool:
     """Judge from the two tangents whether the slope may have unseen zeros between."""
     width = right.s - left.s
+    secant = (right.slope - left.slope) / width
+    a, b = left.curvature / secant, right.curvature / secant
+    if min(a, b) > 0.3 and a + b < 2.4:  # the slope is close to a straight line
+        return False
     if (left.slope > 0) == (right.slope > 0):
         reach = 1.5 * width  # does either tangent get to zero, with room to spare?
         return (
             left.slope * (left.slope + reach * left.curvature) < 0
             or right.slope * (right.slope - reach * right.curvature) < 0
         )
-    # One zero is certain. More are possible unless the slope is close to a straight line.
-    secant = (right.slope - left.slope) / width
-    a, b = left.curvature / secant, right.curvature / secant
-    if secant < 0:
-        return min(a, b) < 0.3 or a + b > 2.4
-    return max(a, 0.0) + max(b, 0.0) > 2.4
+    # One zero is certain. A valley can hide more only where a tangent is steep.
+    return secant < 0 or max(a, 0.0) + max(b, 0.0) > 2.4
 
 
 @kernel
