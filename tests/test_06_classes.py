@@ -195,6 +195,7 @@ def test_profile_sets_are_the_shadows_of_the_likelihood_region():
         ({0: 0, 1: 0, "2+": 9}, 0, r"all in an open class, 2\+"),
         ({0: 9, "1+": 4}, 0, "too few classes.*at least 3.*has 2"),
         ({1: 9, "2+": 4}, 1, "too few classes"),
+        ({"0-9999999": 1, "10000000-19999999": 1, "20000000+": 10**9}, 0, "q would be rounded"),
         ({1000: 900, 1001: 60, 1002: 10, 1003: 5, 1005: 3}, 1000, "rounded to 1"),
     ],
 )
@@ -242,6 +243,11 @@ def test_the_bootstrap_holds_its_level(cuts, minimum):
         pvalues.append(geometric_test(data, "bootstrap", replications=99, rng=rng).pvalue)
     for level in 0.05, 0.5:
         assert stats.binomtest(np.sum(np.array(pvalues) <= level), 400, level).pvalue > 1e-3
+
+
+def test_the_score_is_undefined_where_the_null_expects_two_classes():
+    test = geometric_test({"0-4000": 3, "4001-9000000": 3}, "score")
+    assert not test.defined and "two classes" in test.note
 
 
 def test_overlapping_classes_are_joined_where_a_test_needs_cells():

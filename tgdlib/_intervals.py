@@ -1,11 +1,14 @@
 """Profile-likelihood confidence sets."""
 
+import math
 from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 from scipy import optimize, special
 
-from . import likelihood
+from . import batch
+from ._kernels.search import profile_at
+from ._packing import as_sample, as_tables
 from .counts import Counts
 
 Interval = tuple[float, float]
@@ -36,11 +39,11 @@ def profile_sets(
     qs, alphas, heights = zip(*maxima, strict=True)
     # However low the level, rounding must not put the peak itself outside.
     cut = max(heights) - max(special.chdtri(1, 1 - level) / 2, 1e-14 * abs(max(heights)))
-    on_logit = _above(
-        lambda s: float(likelihood.profile_q(data, special.expit(s)) - cut),
-        [-80.0, *special.logit(qs), 36.0],
-    )
+    sample, tables = as_sample(data), as_tables(data)
+    logits = _above(lambda s: profile_at(sample, math.exp(s)) - cut, [-80, *special.logit(qs), 36])
     return {
-        "q": [(special.expit(low), special.expit(high)) for low, high in on_logit],
-        "alpha": _above(lambda a: float(likelihood.profile_alpha(data, a) - cut), [-1, *alphas, 1]),
+        "q": [(special.expit(low), special.expit(high)) for low, high in logits],
+        "alpha": _above(
+            lambda a: batch.fit_rows(tables, a, a)["loglik"][0] - cut, [-1.0, *alphas, 1.0]
+        ),
     }

@@ -16,7 +16,8 @@ def ranked(maxima: Records, best: int) -> tuple[Point, ...]:
 
 def all_maxima(data: Counts) -> tuple[tuple[Point, ...], float]:
     """Return every local maximum, the global one first, and its q / (1 - q)."""
-    (result,), maxima = batch.run(kernels.mle_rows, kernels.MLE, as_tables(data), -1.0, 1.0)
-    maxima = maxima[: int(result["maxima"])]
-    best = maxima[["alpha", "loglik"]].tolist().index((result["alpha"], result["loglik"]))
+    out, maxima = batch.run(kernels.mle_rows, kernels.MLE, as_tables(data), -1.0, 1.0)
+    maxima = maxima[: int(out["maxima"][0])]
+    found = list(zip(maxima["alpha"].tolist(), maxima["loglik"].tolist(), strict=True))
+    best = found.index((out["alpha"][0], out["loglik"][0]))
     return ranked(maxima, best), float(maxima["mu"][best])

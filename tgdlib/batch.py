@@ -35,7 +35,7 @@ def run(
 
 def fit_rows(tables: Tables, low: float = -1.0, high: float = 1.0) -> Records:
     """Return each row's maximum-likelihood fit and test statistics."""
-    return run(kernels.mle_rows, kernels.MLE, tables, low, high)[0]
+    return run(kernels.mle_rows, kernels.MLE, tables, float(low), float(high))[0]
 
 
 def by_row(
@@ -58,7 +58,7 @@ def as_frame(out: Records) -> pd.DataFrame:
     columns = dict(zip(kernels.MLE.names or (), out.T, strict=True))
     columns["maxima"] = np.nan_to_num(columns["maxima"]).astype(int)
     flags = {"at_boundary": np.abs(columns["alpha"]) == 1, "degenerate": np.isnan(columns["q"])}
-    return pd.DataFrame(columns | flags)
+    return pd.DataFrame(columns | flags, copy=False)
 
 
 def fit_many(frequencies: ArrayLike) -> pd.DataFrame:

@@ -87,14 +87,15 @@ class Counts:
             lower, upper, f = lower[order], upper[order], f[order]
             new = np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]))
             lower, upper, f = lower[new], upper[new], np.add.reduceat(f, np.flatnonzero(new))
-        self.__dict__.update(
-            values=lower, frequencies=f, source=source, upper=upper, minimum=minimum, bands=bands
-        )
-        self._freeze()
+        self._freeze(lower, f, upper=upper, minimum=minimum, bands=bands, source=source)
 
-    def _freeze(self) -> None:
+    def _freeze(self, values: Integers, frequencies: Integers, **fields: Any) -> "Counts":
+        """Set the fields. Those not given are the ones of exact, untruncated counts."""
+        exact = {"upper": values.astype(float), "minimum": 0, "bands": _NO_BANDS, "source": ""}
+        self.__dict__.update(exact | fields, values=values, frequencies=frequencies)
         for array in self.values, self.upper, self.frequencies, self.bands:
-            array.flags.writeable = False
+            array.setflags(write=False)
+        return self
 
     @classmethod
     def from_table(
@@ -140,6 +141,8 @@ class Counts:
             _tally(_checks.whole(sample[start : start + _CHUNK], "counts"))
             for start in range(0, sample.size, _CHUNK)
         ]
+        if len(tallies) == 1 and minimum == 0:  # already sorted, merged and checked
+            return cls.__new__(cls)._freeze(*tallies[0])
         values, frequencies = map(np.concatenate, zip(*tallies, strict=True))
         return cls(values, frequencies, minimum)
 
@@ -151,7 +154,7 @@ class Counts:
     @cached_property
     def is_exact(self) -> bool:
         """Whether every observation is known exactly, that is, lies in a class of width one."""
-        return bool((self.upper == self.values).all())
+        return not len(self.bands) or bool((self.upper == self.values).all())
 
     @property
     def labels(self) -> list[str]:
@@ -233,10 +236,7 @@ class Counts:
         return hash(self._key())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # A pickle from version 0.1 holds exact counts, and lacks these three.
-        exact = {"upper": state["values"].astype(float), "minimum": 0, "bands": _NO_BANDS}
-        self.__dict__.update(exact | state)
-        self._freeze()  # a copied or unpickled array comes back writeable
+        self._freeze(**state)  # a pickle from version 0.1 has no upper, minimum or bands
 
     def __repr__(self) -> str:
         rows = zip(self.values[:20], self.upper, self.frequencies, strict=False)
@@ -326,9 +326,9 @@ def exact_runs(data: Counts) -> list[tuple[float, float]]:
 
 def free_shares(data: Counts) -> float:
     """Return how many proportions the table can show; a model needs one for each parameter."""
+    if not len(data.bands) or data.bands[-1, 1] < np.inf:
+        return np.inf
     cells = len(data.bands) + sum(stop - start for start, stop in exact_runs(data))
-    if cells == np.inf:
-        return cells
     ends = np.union1d(data.values, data.upper + 1)  # overlapping classes show more than cells do
     return float(max(cells - 1, np.sum((data.minimum < ends) & (ends < np.inf))))
 
@@ -342,7 +342,8 @@ def fittable(data: Data, parameters: int = 2) -> Counts:
             f"the counts are all {lowest} (n = {counts.n}), "
             "so the likelihood has no maximum with q > 0"
         )
-    if counts.upper.min() == np.inf:
+    closed = counts.n if counts.is_exact else counts.frequencies[counts.upper < np.inf].sum()
+    if closed == 0:
         raise ValueError(
             f"the counts are all in an open class, {counts.labels[0]} (n = {counts.n}), "
             "so the likelihood has no maximum with q < 1"
@@ -352,6 +353,8 @@ def fittable(data: Data, parameters: int = 2) -> Counts:
             f"too few classes to identify the model: {parameters} parameters need at least "
             f"{parameters + 1} classes, and the table has {shares + 1:.0f}"
         )
-    if (mean := counts.values.astype(float) @ counts.frequencies / counts.n) > LARGEST_MEAN:
+    # With an open class, this is the geometric's estimate of the mean from the classes' starts.
+    mean = counts.values.astype(float) @ counts.frequencies / closed
+    if mean > LARGEST_MEAN:
         raise ValueError(f"the mean, {mean:g}, is too large: q would be rounded to 1")
     return counts

@@ -93,7 +93,10 @@ def _score_in_classes(data: Counts) -> float:
     """Return the score statistic, with the expected information of this grouping."""
     q = fit_geometric(data).q
     (qq, qa), (_, aa) = data.n * likelihood.expected_information(q, 0.0, like=data)
-    return float(likelihood.score(data, q, 0.0)[1] ** 2 / (aa - qa * qa / qq))
+    efficient = aa - qa * qa / qq
+    if not efficient > 1e-12 * aa:  # lost in rounding
+        return math.nan
+    return float(likelihood.score(data, q, 0.0)[1] ** 2 / efficient)
 
 
 def _chi_square_test(data: Counts, method: str, information: str | None) -> GeometricTest:
@@ -108,6 +111,8 @@ def _chi_square_test(data: Counts, method: str, information: str | None) -> Geom
             f'gives {statistic:.4g}). Use information="expected".'
         )
         statistic = math.nan
+    elif method == "score" and math.isnan(statistic):
+        note = "The geometric fit expects counts in only two classes, which cannot show alpha."
     elif method == "wald" and math.isnan(statistic):
         cause = boundary or "The information at the estimate is not positive definite"
         note = f"{cause}, so alpha has no standard error."
