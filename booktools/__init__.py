@@ -21,4 +21,4 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", downloads.address)  # a bad one fails before any chapter runs
     app.connect("html-page-context", web.drop_thebe, priority=900)
     app.connect("build-finished", downloads.write_all)
-    return {"parallel_read_safe": False}
+    return {"parallel_read_safe": True}

@@ -9,7 +9,9 @@ from myst_nb import sphinx_ as myst_nb_sphinx
 from myst_nb.core.execute.inline import ModifiedNotebookClient
 from myst_nb.core.nb_to_tokens import notebook_to_tokens
 from nbformat import NotebookNode
+from sphinx import builders
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 
 # Cells that run during the build, but are not on the page.
 _UNSEEN = {"remove-cell", "remove_cell", "starter", "check"}
@@ -28,8 +30,18 @@ def _tokens_of_every_cell(notebook: NotebookNode, *others: Any) -> Any:
     return notebook_to_tokens(notebook, *others)
 
 
+def _run_side_by_side(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    """Run a chapter on each core, the longest first. Jupyter Book has no option for this."""
+    pages.sort(key=lambda page: os.path.getsize(env.doc2path(page)), reverse=True)
+    app.parallel = min(os.cpu_count() or 1, 4)
+    app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True  # it only copies files
+    # Sphinx would hand each process ten pages at a time.
+    builders.make_chunks = lambda pages, _: [[page] for page in pages]  # type: ignore[attr-defined, assignment, misc]
+
+
 def setup(app: Sphinx) -> None:
     """Adjust myst-nb's execution, for which it has no settings."""
+    app.connect("env-before-read-docs", _run_side_by_side)
     # Anything that a cell writes to standard error fails the build, so silence progress
     # bars, and let matplotlib announce its font cache here.
     os.environ["TQDM_DISABLE"] = "1"
@@ -46,7 +58,7 @@ def setup(app: Sphinx) -> None:
 
         class PrivateManager(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:
-                super().__init__(transport="ipc", ip=f"{sockets.name}/kernel", **options)
+                super().__init__(transport="ipc", ip=f"{sockets.name}/{os.getpid()}", **options)
 
         ModifiedNotebookClient.kernel_manager_class = PrivateManager
         app.connect("build-finished", lambda *_: sockets.cleanup())

@@ -13,10 +13,7 @@ from sphinx.transforms.post_transforms.images import ImageConverter
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
 
 from . import labels, tables
-
-
-def _raw(text: str) -> nodes.raw:
-    return nodes.raw("", text, format="latex")
+from .latex_tables import longtable, raw
 
 
 def _anchor(page: str, label: str) -> str:
@@ -25,11 +22,11 @@ def _anchor(page: str, label: str) -> str:
 
 def _command(name: str, argument: list[nodes.Node]) -> nodes.inline:
     # Raw text gains line breaks, which would be spaces, unless it is within a line.
-    return nodes.inline("", "", _raw(f"\n\\{name}{{"), *argument, _raw("}%\n"))
+    return nodes.inline("", "", raw(f"\n\\{name}{{"), *argument, raw("}%\n"))
 
 
 def _environment(name: str, title: list[nodes.Node], body: list[nodes.Node]) -> list[nodes.Node]:
-    return [_command(rf"begin{{{name}}}", title), *body, _raw(rf"\end{{{name}}}")]
+    return [_command(rf"begin{{{name}}}", title), *body, raw(rf"\end{{{name}}}")]
 
 
 class VectorFigures(ImageConverter):
@@ -66,6 +63,9 @@ class ForPaper(SphinxPostTransform):
         for name, page in pages.items():
             self._anchor_paragraphs(page)
             self._set_boxes(page)
+            for solution in page.findall(solution_node):
+                self._keep_numbers(solution)
+            self._set_tables(page)
             if solutions := self._take_solutions(page):
                 title = self.env.titles[name].deepcopy().children
                 number = nodes.Text(f"Chapter {labels.headings(self.env, name)[0]}: ")
@@ -91,14 +91,14 @@ class ForPaper(SphinxPostTransform):
         """Put the captions of the site's menu into the table of contents."""
         toc = yaml.safe_load((Path(self.env.srcdir) / "_toc.yml").read_text("utf-8"))
         for part in toc["parts"]:
-            pages[part["chapters"][0]["file"]].insert(0, _raw(rf"\tgdpart{{{part['caption']}}}"))
+            pages[part["chapters"][0]["file"]].insert(0, raw(rf"\tgdpart{{{part['caption']}}}"))
 
     def _link_exercises(self) -> None:
         """Make references to exercises resolve, which sphinx-exercise does only within a page."""
         for link in list(self.document.findall(addnodes.number_reference)):
             label = link.get("refid") or link.get("refuri", "").partition("#")[2]
             if self.names.get(label, "").startswith("Exercise"):
-                link.parent.replace(link, _raw(rf"\hyperref[{label}]{{{self.names[label]}}}"))
+                link.parent.replace(link, raw(rf"\hyperref[{label}]{{{self.names[label]}}}"))
 
     def _add_page_numbers(self) -> None:
         """Say where a link in words leads, since paper cannot be clicked."""
@@ -107,26 +107,26 @@ class ForPaper(SphinxPostTransform):
             in_words = page.startswith("%") and not re.search(r"\d\.\d", link.astext())
             if in_words and page not in ("%book/bibliography", "%book/api"):
                 target = f"{page[1:]}:{label or ':doc'}"
-                link.parent.insert(link.parent.index(link) + 1, _raw(rf"\tgdpage{{{target}}}"))
+                link.parent.insert(link.parent.index(link) + 1, raw(rf"\tgdpage{{{target}}}"))
 
     def _anchor_paragraphs(self, page: addnodes.start_of_file) -> None:
         """Make links to labelled paragraphs resolve."""
         for paragraph in page.findall(nodes.paragraph):
             for label in paragraph["ids"]:
                 if not label.startswith("module-"):  # which has its anchor
-                    paragraph.insert(0, _raw(_anchor(page["docname"], label)))
+                    paragraph.insert(0, raw(_anchor(page["docname"], label)))
 
     def _set_boxes(self, page: addnodes.start_of_file) -> None:
         for box in list(page.findall(nodes.Element)):
             if isinstance(box, exercise_enumerable_node):
                 title, *body = box.children
-                body.insert(0, _raw(rf"\tgdexerciselabel{{{box['label']}}}"))
+                body.insert(0, raw(rf"\tgdexerciselabel{{{box['label']}}}"))
                 set_out = _environment("tgdexercise", [*title.children], body)
-                set_out.insert(-1, _raw(rf"\tgdseesolution{{{box['label']}}}"))
+                set_out.insert(-1, raw(rf"\tgdseesolution{{{box['label']}}}"))
             elif "realtype" in box:  # a theorem, corollary or remark
                 title, content = box.children
                 name = nodes.Text(self.names[box["label"]])
-                body = [_raw(_anchor(page["docname"], box["label"])), *content.children]
+                body = [raw(_anchor(page["docname"], box["label"])), *content.children]
                 set_out = _environment("tgdtheorem", [name, *title.children], body)
             elif "proof" in box["classes"]:  # whose text begins with the word
                 set_out = _environment("tgdproof", [], [*box.children])
@@ -138,13 +138,18 @@ class ForPaper(SphinxPostTransform):
                 continue
             box.parent.replace(box, set_out)
 
+    def _set_tables(self, page: addnodes.start_of_file) -> None:
+        for table in list(page.findall(nodes.table)):
+            if "results" in table["classes"]:
+                label = f"{page['docname']}:{table['ids'][0]}"
+                table.parent.replace(table, longtable(table, label))
+
     def _take_solutions(self, page: addnodes.start_of_file) -> list[nodes.Node]:
         taken: list[nodes.Node] = []
         for solution in list(page.findall(solution_node)):
             solution.parent.remove(solution)
-            self._keep_numbers(solution)
             label = solution["target_label"]
-            taken.append(_raw(rf"\tgdsolution{{{label}}}{{{self.names[label]}}}"))
+            taken.append(raw(rf"\tgdsolution{{{label}}}{{{self.names[label]}}}"))
             for part in solution.children[1:]:
                 taken += part.children if isinstance(part, nodes.section) else [part]
         return taken
@@ -161,5 +166,5 @@ class ForPaper(SphinxPostTransform):
                 for anchor in item["ids"]:
                     if name := self.names.get(anchor.removeprefix("equation-")):
                         number = name.split()[-1].strip("()")
-                        renumber = _raw(rf"\gdef\the{counter}{{{number}}}")
+                        renumber = raw(rf"\gdef\the{counter}{{{number}}}")
                         item.parent.insert(item.parent.index(item), renumber)

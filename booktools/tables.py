@@ -1,6 +1,6 @@
 """Turn the output of `tgdlib.tables.typeset` into Sphinx's own numbered tables.
 
-Sphinx then sets them for the web and for LaTeX alike, and cross-references find them.
+They are then numbered, cited and searched like any other, on the web and on paper.
 """
 
 import re
@@ -8,7 +8,6 @@ from typing import Any
 
 from bs4 import BeautifulSoup, Tag
 from docutils import nodes
-from sphinx import addnodes
 from sphinx.transforms import SphinxTransform
 from sphinx.util import logging
 
@@ -100,8 +99,3 @@ class TypesetTables(SphinxTransform):
         figure.replace_self([table])  # which hands on the figure's name
         for label in table["ids"]:
             self.document.ids[label] = table
-        # Sphinx breaks a table of over 30 rows across pages, and then cannot wrap its cells.
-        letters = "".join(align[0] for align in aligns)
-        long = len(html.select("tr")) > 30
-        spec = addnodes.tabular_col_spec(spec=letters if long else letters.upper())
-        table.parent.insert(table.parent.index(table), spec)
