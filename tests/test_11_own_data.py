@@ -77,6 +77,7 @@ def write(tmp_path):
         raw("Counts, by plot\n\nsite,fires\n", "s{j},{y}"),
         raw("ages,fires,notes\n", "All ages,{y},"),
         raw("ages,fires\n", "18-24,{y}"),
+        raw("Age group,fires\n", "{j}0-{j}9,{y}"),
         raw("day,fires\n", "{j}-Jan,{y}"),
         raw("dose,fires\n", "{j}0 mg,{y}"),
         raw("Counts\n\nfires\n", "{y}"),
@@ -172,6 +173,12 @@ def test_tables_as_people_save_them(write, content):
         # Values in words, or turned into dates, must not leave the frequencies to be read alone.
         ("visits,people\nNone,40\nOne,26\nTwo,10\nThree,3\n", "row 2.*'None' is text"),
         ("size,count\n1 person,40\n2 people,26\n3 people,10\n", "'1 person' is text"),
+        ("visits,people\nNever,40\nOnce,26\nTwice,10\nMore,3\n", "'Never' is text"),
+        ("y,people\nno visits,40\n1 visit,26\n2 visits,10\n3 or more visits,3\n", "is text"),
+        # Whole numbers beside classes that are not their frequencies.
+        ("claims,cumulative\n0,700\n1,900\n2,970\n3+,1000\n", "ambiguous"),
+        ("claims,%\n0,70\n1,20\n2,7\n3+,3\n", "ambiguous"),
+        ("claims,0,1,2,3\nper cent,70,20,7,3\n", "ambiguous"),
         ("age,visits\n40,none\n33,two\n40,none\n", "row 2.*'none' is text"),
         ('age,visits\n40,"1,200"\n33,"2,400"\n40,"1,100"\n', "row 2.*thousands"),
         ("age,visits\n40,#REF!\n33,#REF!\n40,#REF!\n", "row 2.*#REF!"),
@@ -237,6 +244,10 @@ def test_a_header_one_name_short_means_row_names(write, content):
         ("visits,minutes\n0,10\n1,26\n2,35\n3,24\n4,5\n", "--column 1 --frequency 2"),
         ("visits,frequency\n0,0.5\n1,0.3\n2,0.2\n", "row 2.*fraction"),
         ("people,visits\n30,1\n25,0\n22,2\n20,4\n15,3\n", "ambiguous"),
+        ("visits,people\n2,40\n4,26\n5,10\n9,3\n", "--column 1 --frequency 2"),
+        ("visits,men,women\n2-4,40,30\n6-9,26,20\n12+,10,9\n", "--column 1 --frequency 3"),
+        ("sex,visits,n\nm,0,40\nm,1,20\nm,2,3\nf,0,30\nf,1,9\nf,2,1\n", "--frequency 3"),
+        ("sex,visits,all\nm,0,40\nm,1,20\nm,2+,3\nf,0,30\nf,1,9\nf,2+,1\n", "--frequency 3"),
         ("visits,frequency\n0,0\n1,0\n2,1\n0,0\n", "ambiguous"),
     ],
 )
@@ -390,12 +401,25 @@ BANDS = {"0-1": 40, "2-3": 26, "4-5": 10, "6+": 3}
         "visits;people\n<2;40\n2 to 3;26\n4\u20135;10\n6 or more;3\n",
         ",count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n",
         "0-1 40\n2-3 26\n4-5 10\n6+ 3\n",
+        "visits people\n1 or fewer 40\n2 to 3 26\n4 to 5 10\nmore than 5 3\n",
+        "visits,people\n6+,3\n4-5,10\n2-3,26\n0-1,40\n",
+        "age,count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n",
+        "Visits 0-1 2-3 4-5 6 or more\nPeople 40 26 10 3\n",
+        "visits\n" + "1 or less\n" * 40 + "2 to 3\n" * 26 + "4 to 5\n" * 10 + "6 and over\n" * 3,
         "Visits,0-1,2-3,4-5,6+\nPeople,40,26,10,3\n",
         "visits\n" + "".join(f"{label}\n" * f for label, f in BANDS.items()),
     ],
 )
 def test_classes_are_read(write, content):
     assert read_counts(write(content)) == Counts.from_table(BANDS)
+
+
+@pytest.mark.parametrize("column", [None, "days"])
+@pytest.mark.parametrize("labels", [["0-10", "10-20", "20+"], ["10-19", "30-39", "50-59"]])
+def test_bands_that_touch_or_leave_gaps_are_still_a_table(write, labels, column):
+    table = dict(zip(labels, [40, 26, 10], strict=True))
+    path = write("days,people\n" + "".join(f"{y},{f}\n" for y, f in table.items()))
+    assert read_counts(path, column) == Counts.from_table(table)
 
 
 def test_classes_among_raw_counts_and_a_minimum(write):

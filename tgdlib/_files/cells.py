@@ -14,7 +14,8 @@ UNKNOWN = re.compile(r"=\w.*|#[A-Z/0]+[!?]|[1-9]\d{0,2},\d{3}")  # some number: 
 
 _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|inf(inity)?)", re.I)
 _GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
-_WORDS = {"none": 0, "nil": 0, "zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
+_WORDS = {"zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
+_WORDS |= {"none": 0, "nil": 0, "never": 0, "once": 1, "twice": 2}
 _SPELT = re.compile(rf"({'|'.join(_WORDS)}|\d{{1,3}})(:|[-+\d]* [^\W\d]+)?", re.I)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 DATE = re.compile(rf"\d{{4}}-(\d\d)-(\d\d).*|(\d\d?)[-. ]+({'|'.join(_MONTHS)})\w*", re.I)

@@ -8,11 +8,11 @@ from .._classes import Class
 from . import cells
 from .source import Row
 
-FREQUENCY = {"frequency", "frequencies", "freq"}
-MAYBE_FREQUENCY = {"count", "counts", "n", "f", "number", "observed"}
-VALUE = {"value", "values", "y", "k", "x", "var1"}
-KNOWN = FREQUENCY | MAYBE_FREQUENCY | VALUE
+_FREQUENCY = {"frequency", "frequencies", "freq"}
+_MAYBE_FREQUENCY = {"count", "counts", "n", "f", "number", "observed"}
+_VALUE = {"value", "values", "y", "k", "x", "var1"}
 _TIMES = {"date", "day", "week", "month", "quarter", "year", "hour", "period"}
+KNOWN = _FREQUENCY | _MAYBE_FREQUENCY | _VALUE
 
 
 class Column:
@@ -21,16 +21,24 @@ class Column:
     def __init__(self, number: int, name: str, texts: Row) -> None:
         self.number, self.name, self.texts = number, name, texts
         self.key = cells.plain(name)
+        self.named_frequency = self.key in _FREQUENCY
+        self.named_count = self.key in _MAYBE_FREQUENCY  # raw counts are headed so as well
+        self.named_value = self.key in _VALUE
+
         self.filled = [text for text in texts if not cells.is_missing(text)]
-        self.valid = list(filter(None, map(cells.valid, self.filled)))
-        self.spans = list(filter(None, map(cells.suggested, self.filled)))
         self.distinct = len(set(self.filled)) == len(self.filled)
+        self.has_numbers = any(map(cells.is_numeric, self.filled))
+        self.has_bare_digits = any(map(str.isdecimal, self.filled))
+        self.three_decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in self.filled)
+
+        self.valid = list(filter(None, map(cells.valid, self.filled)))
+        self.has_classes = any(first < last for first, last in self.valid)
+        # What the cells may stand for, even if they are faulty, and where each begins.
+        self.spans = list(filter(None, map(cells.suggested, self.filled)))
+        self.starts = [first for first, _ in self.spans]
+        self.has_zero = (0, 0) in self.spans
         self.steps = [first - last for (_, last), (first, _) in pairwise(self.spans)]
         self.rising = min(self.steps, default=0) > 0
-        self.three_decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in self.filled)
-        self.has_classes = any(first < last for first, last in self.valid)
-        self.has_numbers = any(map(cells.is_numeric, self.filled))
-        self.has_digits_only = any(map(str.isdecimal, self.filled))  # in some cell
 
     def __str__(self) -> str:
         return f"column {self.name[:40] or self.number!r}"
@@ -49,19 +57,30 @@ class Column:
             return True
         if self.filled and all(map(cells.UNKNOWN.fullmatch, self.filled)):
             return True
-        if len(set(self.spans)) < 2 or 2 * len(self.spans) <= len(self.filled):
+        if len(set(self.spans)) < 2 or len(self.spans) < len(self.filled) / 2:
             return False
         # Bands of age, doses and dates are labels, unless they look like the classes of a count.
         first, last = min(self.spans)
-        from_zero = first <= 1 and last < 5 and not cells.DATE.fullmatch(self.filled[0])
-        return from_zero or self.is_listed()
+        starts_low = first <= 1 and last < 5 and not cells.DATE.fullmatch(self.filled[0])
+        return starts_low or self.is_listed()
 
     def is_listed(self) -> bool:
         """Tell whether the cells run like the values of a table, as raw counts seldom do."""
+        if not self.distinct:
+            return False
+        ordered, several = sorted(self.spans), len(self.spans) > 2
+        if self.has_classes and several and ordered in (self.spans, self.spans[::-1]):
+            return True
         if self.rising:
-            return self.steps[0] == 1 or (self.spans[0][0] <= 1 and len(self.spans) > 2)
-        neighbours = sum(b[0] - a[1] == 1 for a, b in pairwise(sorted(self.spans)))
-        return self.distinct and neighbours >= max(4, len(self.spans) / 2)
+            return self.steps[0] == 1 or (several and self.starts[0] <= 1)
+        # A table in order of frequency still has most of its values next to another.
+        neighbours = sum(first == last + 1 for (_, last), (first, _) in pairwise(ordered))
+        return neighbours >= max(4, len(ordered) / 2)
+
+    def is_stacked(self) -> bool:
+        """Tell whether the cells list the same values again and again, once for each group."""
+        values = sorted(set(self.spans))
+        return len(values) > 2 and self.spans == values * max(len(self.spans) // len(values), 2)
 
     def is_dates(self) -> bool:
         """Tell whether the column is named after a unit of time, or holds years."""
@@ -69,12 +88,11 @@ class Column:
 
     def counts_from(self, *starts: int) -> bool:
         """Tell whether the cells number the rows, from one of these starts."""
-        return set(self.steps) <= {1} and bool(self.valid) and self.valid[0][1] in starts
+        return bool(self.valid) and set(self.steps) <= {1} and self.starts[0] in starts
 
     def tails_off(self) -> bool:
         """Tell whether the numbers die away from a peak, as frequencies do."""
-        f = [first for first, _ in self.spans]
-        half = (len(f) + 1) // 2
+        f, half = self.starts, (len(self.starts) + 1) // 2
         if len(f) < 3 or max(f) < 10 or f.count(0) >= 0.75 * len(f):
             return False
         return fmean(f[:half]) > 2 * fmean(f[half:]) and 0 < f[-1] <= max(f) / 3

@@ -50,8 +50,8 @@ def _first_rows(source: Source) -> Rows:
     rows, size = {}, 0
     for number, row in source.rows:
         check_size(len(row), 20_000, "20,000 columns")
-        if any(row) and any(row := cells.trim(row)):
-            rows[number] = row
+        if any(row) and any(trimmed := cells.trim(row)):  # the first test is the quick one
+            rows[number] = trimmed
             size += len(row)
             if size > 100_000:
                 break
@@ -64,8 +64,10 @@ def _by_column(rows: Rows) -> list[Row]:
 
 def _turned(rows: Rows) -> Rows | None:
     """Turn a table that is printed across the page, with its values in a row, on its side."""
+    if len(rows) >= 10:
+        return None
     lines: Rows = {}
-    for number, row in rows.items() if len(rows) < 10 else ():
+    for number, row in rows.items():
         numeric = list(map(cells.is_numeric, row))
         if sum(numeric) > 2:
             label = row[: numeric.index(True)]  # spaces may have split it into words
@@ -86,27 +88,35 @@ def _is_mostly_numeric(texts: Row) -> bool:
     return any(flags) and statistics.fmean(flags[flags.index(True) :]) >= 0.5
 
 
+def _is_title(row: Row, below: Row) -> bool:
+    """Tell whether a row of names is only a title, given the row of names right below it."""
+    has_other_shape = list(map(bool, row)) != list(map(bool, below))
+    return has_other_shape or any(" " in text for text in row)
+
+
 def _find_header(rows: Rows, wanted: list[str]) -> int:
     """Return the header's row, or 0: the first row of names above the data that is no title."""
     numeric = [k for k, texts in enumerate(_by_column(rows)) if _is_mostly_numeric(texts)]
     if not numeric:
         raise ValueError("the file has no column of numbers; it is empty, or holds only text")
-    header, above = 0, ("",)
+    header = 0
     for number, row in islice(rows.items(), 100):
-        held = [row[k] for k in numeric if k < len(row) and row[k]]
+        held = [row[k] for k in numeric if k < len(row) and row[k]]  # above the numbers
         names = {cells.plain(text) for text in held if cells.is_name(text)}
         asked = [t for t in row if cells.plain(t) in wanted and len(held) == len(numeric)]
         if any(cells.is_name(text) or cells.YEAR.fullmatch(text) for text in asked):
             return number
         if number == 1 and 0 in numeric and row == ("", *map(str, range(len(row) - 1))):
             return number  # pandas, for columns with no names
-        years = all(map(cells.YEAR.fullmatch, filter(cells.is_numeric, held)))
-        if not (years or row[0].endswith(":") or (names and not header)):
-            break  # the data begin; a title may hold a year, or a note such as "Size:, 80"
-        unlike = list(map(bool, above)) != list(map(bool, row))
-        below_title = unlike or " " in "".join(above) or number > header + 1 or names & KNOWN
-        if (names and below_title) or (not header and not held and cells.is_name(row[0])):
-            header, above = number, row
+        # A title may hold a year, or a note such as "Size:, 80". Any other number is data.
+        only_years = all(map(cells.YEAR.fullmatch, filter(cells.is_numeric, held)))
+        if not (only_years or row[0].endswith(":") or (names and not header)):
+            break
+        if not header:
+            if names or (not held and cells.is_name(row[0])):
+                header = number
+        elif names and (number > header + 1 or names & KNOWN or _is_title(rows[header], row)):
+            header = number
     return header
 
 
@@ -126,15 +136,16 @@ def locate(source: Source, wanted: list[str]) -> Table:
 
     # A header that is one name short is R's, which leaves out the row names, or else a title.
     first = Column(1, "", texts[0])
-    short = header and len(names) + 1 == width == filled and first.distinct
-    lone = given == 1 < filled and names[0] and cells.plain(names[0]) not in wanted
-    apart = min(body) > header + 1
-    is_title = lone and (apart or not short or " " in names[0] or first.valid[:1] == [(0, 0)])
-    if is_title or (source.separator == " " and given > filled):
+    one_short = header and len(names) + 1 == width == filled and first.distinct
+    may_be_title = given == 1 < filled and names[0] and cells.plain(names[0]) not in wanted
+    stands_apart, starts_at_zero = min(body) > header + 1, first.valid[:1] == [(0, 0)]
+    is_title = may_be_title and (stands_apart or starts_at_zero or " " in names[0] or not one_short)
+    is_sentence = source.separator == " " and given > filled
+    if is_title or is_sentence:
         header, names, layout = 0, (), f"no header below the title in row {header}"
-    elif short and lone and first.valid and not (source.quoted or first.counts_from(1)):
+    elif one_short and may_be_title and first.valid and not (source.quoted or first.counts_from(1)):
         raise ValueError(f"ambiguous: row {header} could be a title; name both columns")
-    elif short and (source.separator or first.counts_from(1)):
+    elif one_short and (source.separator or first.counts_from(1)):
         names, layout = ("", *names), f"{layout}; row names in the first column"
 
     pairs = enumerate(zip_longest(names, texts), start=1)

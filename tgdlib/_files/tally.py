@@ -35,10 +35,13 @@ def _observe(row: Row, width: int, reading: Reading, separator: str) -> tuple[Cl
     if frequencies is None:
         return value, 1
     mark = "decimal" if values.three_decimals and frequencies.three_decimals else ""
-    frequency = frequencies.read(row, "thousands" if frequencies.has_digits_only else mark)
-    if (value and not frequency) or (frequency and frequency[0] != frequency[1]):
+    frequency = frequencies.read(row, "thousands" if frequencies.has_bare_digits else mark)
+    if value is None and frequency is None:
+        return None, 0
+    first, last = frequency or (0, None)
+    if first != last:
         raise ValueError(f", {frequencies}: the frequency is missing, or is not one number")
-    return value, frequency[0] if frequency else 0
+    return value, first
 
 
 def _ends_in_total(found: Tally, table: Table, reading: Reading, last: Row) -> bool:
@@ -47,12 +50,16 @@ def _ends_in_total(found: Tally, table: Table, reading: Reading, last: Row) -> b
     if any(_CLOSING.match(text) and not any(text in row for row in above) for text in last):
         return True
     value, frequency = _observe(last, table.width, reading, "")
-    if reading.frequencies or value is None:
-        return value is None and 2 * frequency == found.total() > 2
-    positive = {span[0]: times for span, times in found.items() if span and span[0]}
-    size, total = sum(positive.values()), sum(y * times for y, times in positive.items())
+    if value is None:
+        return 2 * frequency == found.total() > 2
+    if reading.frequencies:
+        return False
+    # A raw count that equals the sum of the others, in a sample where chance would not do that.
+    final, _ = value
+    positive = [(first, found[first, end]) for first, end in filter(None, found) if first]
+    size, total = sum(times for _, times in positive), sum(y * times for y, times in positive)
     lost_label = size > 2 and not last[0] and bool(above[-1][0])
-    return 2 * value[0] == total and (lost_label or (size > 5 and value[0] >= 20))
+    return 2 * final == total and (lost_label or (size > 5 and final >= 20))
 
 
 def _starts_in_header(table: Table, reading: Reading) -> bool:

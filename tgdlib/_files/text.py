@@ -14,6 +14,7 @@ from . import cells
 from .source import Row, Source, check_size
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+_WORDY_CLASS = re.compile(r"\d to \d|\d (or|and) (more|over|above|fewer|less)\b| than \d", re.I)
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
 
 
@@ -30,7 +31,7 @@ def _code_page(start: bytes, wanted: list[str]) -> str:
 
 
 def _decode(raw: bytes, wanted: list[str]) -> tuple[str, str]:
-    encoding = json.detect_encoding(raw)  # UTF-8, 16 or 32, with or without a byte-order mark
+    encoding: str = json.detect_encoding(raw)  # UTF-8, 16 or 32, with or without a byte-order mark
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
@@ -42,9 +43,14 @@ def _decode(raw: bytes, wanted: list[str]) -> tuple[str, str]:
     return text.replace("\r\n", "\n").replace("\r", "\n"), encoding.removesuffix("-sig")
 
 
+def _unbroken(words: re.Match[str]) -> str:
+    """Keep a class such as "5 or more" in one cell where spaces separate the cells."""
+    return words[0].replace(" ", "\u00a0")
+
+
 def _split(lines: Iterable[str], separator: str) -> Iterator[Row]:
     if separator == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (_WORDY_CLASS.sub(_unbroken, line).replace("\t", " ").strip() for line in lines)
     return map(tuple, csv.reader(lines, delimiter=separator or "\x01", skipinitialspace=True))
 
 
