@@ -10,6 +10,7 @@ import pytest
 
 from tgdlib import Counts, analyse, compare, datasets, fit, geometric_test, largest_count, tgd
 from tgdlib.__main__ import main
+from tgdlib.models import fit_model
 
 FIRES = datasets.load("fires").to_sample()
 
@@ -68,10 +69,37 @@ def test_missing_zeros_suggest_a_minimum():
     assert not suggests(np.append(np.random.default_rng(1).poisson(9, 3000).clip(1), 1))
 
 
-def test_frequencies_are_not_taken_for_a_seed():
+def test_missing_zeros_are_noticed_where_com_poisson_bends_to_miss_them():
+    data = Counts([1, 2, 3, 4, 5], [24, 10, 4, 1, 1])
+    assert data.n * np.exp(fit_model(data, "com_poisson").logpmf(np.zeros(1))) < 4
+    assert "minimum=1" in analyse(data, 1).conclusions[0]
+
+
+@pytest.mark.parametrize("frequencies", [[40, 26, 10], [40, 26], (40, 26, 10, 3)])
+def test_frequencies_are_not_taken_for_a_seed(frequencies):
     with pytest.raises(ValueError, match=r"Counts\(values, frequencies\)"):
-        analyse([0, 1, 2], [40, 26, 10])
-    assert analyse(FIRES, 1).test == analyse(FIRES, rng=1).test
+        analyse([0, 1, 2], frequencies)
+
+
+@pytest.mark.parametrize("seed", [1, [1, 2]])
+def test_a_seed_may_come_second(seed):
+    assert analyse(FIRES, seed).test == geometric_test(FIRES, "bootstrap", rng=seed)
+
+
+def test_bands_that_share_an_end_are_pointed_out():
+    said = analyse({"0-5": 40, "5-10": 26, "10-15": 10, "15+": 3}, 1).conclusions
+    assert "0-5 and 5-10 overlap: a count of 5" in said[0]
+    assert "overlap" not in str(analyse({"0-4": 40, "5-9": 26, "10-14": 10, "15+": 3}, 1))
+
+
+def test_a_gross_miss_is_named_where_there_is_no_chi_square_test():
+    visits = analyse({0: 4141, "1-2": 956, "3-5": 63, "6+": 30}, 1)
+    assert np.isnan(visits.models.pvalue["tgd"])
+    expected = 5190 * visits.fit.distribution.sf(5)
+    assert f"6+, where it expects {expected:.1f} and the sample has 30" in " ".join(
+        visits.conclusions
+    )
+    assert "Yet" not in str(analyse({0: 40, 1: 20, "2+": 10}, 1))
 
 
 @pytest.mark.parametrize(

@@ -15,12 +15,14 @@ from .comparison import compare, expected_frequencies
 from .counts import Counts, Data, fittable
 from .hypothesis_tests import GeometricTest, bootstrap_cost, geometric_test
 from .influence import LargestCount, Verdict, largest_count
-from .mle import fit_mle
+from .mle import fit_geometric, fit_mle
 from .models import LABELS, fit_model
 from .results import Fit
 
 _BOOTSTRAP_CELLS = 50_000_000  # a few seconds of fitting
 _MANY_MISSING = 4  # where so many are expected, none turns up in under 2% of samples
+_CLEAR_GAIN = 2  # in log-likelihood
+_GROSS_MISS = 2  # in the rootogram, where chance has a standard deviation of about 1/2
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -58,8 +60,20 @@ class Analysis:
     @property
     def conclusions(self) -> list[str]:
         """What the results mean, in sentences. Doubts about the data come first."""
-        doubts = [doubt for doubt in (self._on_missing_counts(), self.largest.warning) if doubt]
-        return doubts + self._on_models() + self._on_alpha()
+        doubts = self._on_overlap(), self._on_missing_counts(), self.largest.warning
+        return [*filter(None, doubts), *self._on_models(), *self._on_alpha()]
+
+    def _on_overlap(self) -> str:
+        data = self.data
+        overlaps = np.flatnonzero(data.values[1:] <= data.upper[:-1])
+        if not overlaps.size:
+            return ""
+        i, labels = overlaps[0], data.labels
+        return (
+            f"The classes {labels[i]} and {labels[i + 1]} overlap: a count of {data.values[i + 1]} "
+            "may be in either, and the chi-square test must join them. If that is not meant, "
+            "correct the labels."
+        )
 
     def _on_missing_counts(self) -> str:
         data, smallest = self.data, self.data.values[0]
@@ -67,6 +81,9 @@ class Analysis:
             return ""
         # ZDGGD has a parameter for the zeros alone, so it never misses them.
         best = self.models.index.drop("zdggd")[0]
+        # Another rival may bend to miss them too, and yet fit worse than a cut-off geometric.
+        if _geometric_from_smallest(data) > self.models["loglik"][best] + _CLEAR_GAIN:
+            best = "tgd"
         shares = fit_model(data, best).cell_probabilities([data.minimum, smallest], data.minimum)
         if (expected := data.n * shares[0]) < _MANY_MISSING:
             return ""
@@ -76,6 +93,10 @@ class Analysis:
             "could not have been recorded, these results mislead: give the data "
             f"minimum={smallest} (--minimum {smallest} on the command line)."
         )
+
+    def _misses(self) -> pd.Series:
+        """Return the gaps of the rootogram."""
+        return self.frequencies["observed"] ** 0.5 - self.frequencies["tgd"] ** 0.5
 
     def _on_models(self) -> list[str]:
         behind, pvalue = self.models["delta_aic"], self.models["pvalue"]["tgd"]
@@ -100,6 +121,12 @@ class Analysis:
                 else "has too few well-filled classes"
             )
             said.append(f"The sample {cause} to test how well TGD fits.")
+            if (misses := self._misses().abs()).max() > _GROSS_MISS:
+                worst = self.frequencies.iloc[int(misses.argmax())]
+                said.append(
+                    f"Yet it misses by far more than chance at {worst.name}, where it expects "
+                    f"{worst['tgd']:.1f} and the sample has {worst['observed']:.0f}."
+                )
         elif pvalue < 0.05:
             said.append(
                 f"TGD does not fit these data (chi-square p = {pvalue:.2g}), so its intervals and "
@@ -171,8 +198,7 @@ class Analysis:
             index_names=False,
         )
         cells = self.frequencies.rename(columns={"tgd": "expected"})
-        miss = np.sqrt(cells["observed"]) - np.sqrt(cells["expected"])
-        cells["miss"] = [_marks(round(4 * gap)) for gap in miss]
+        cells["miss"] = [_marks(round(4 * gap)) for gap in self._misses()]
         sections = {
             "Data": [self.data.source, _describe(self.data)],
             "Fit": [repr(self.fit)],
@@ -197,6 +223,15 @@ class Analysis:
             )
             for title, parts in sections.items()
         )
+
+
+def _geometric_from_smallest(data: Counts) -> float:
+    """Return the geometric's log-likelihood if nothing below the smallest count could be seen."""
+    table = dict(zip(data.labels, data.frequencies, strict=True))
+    try:
+        return fit_geometric(Counts.from_table(table, int(data.values[0]))).loglik
+    except ValueError:  # there is only one class
+        return -math.inf
 
 
 def _describe(data: Counts) -> str:
@@ -258,8 +293,10 @@ def _best_test(data: Counts, rng: Seed) -> GeometricTest:
     return replace(geometric_test(data, "lr"), note=note)
 
 
-def _side_by_side(first: Any, second: Any) -> bool:
-    return isinstance(first, Sized) and np.shape(second) == (len(first),)
+def _may_be_frequencies(seed: Any, data: Any) -> bool:
+    """Tell a list of frequencies, even one that is a few short, from a short list as a seed."""
+    has_no_frequencies = isinstance(data, Sized) and not isinstance(data, Mapping)
+    return has_no_frequencies and np.ndim(seed) == 1 and len(seed) > len(data) / 2
 
 
 def analyse(data: Data, rng: Seed = None) -> Analysis:
@@ -271,12 +308,13 @@ def analyse(data: Data, rng: Seed = None) -> Analysis:
     test. ``rng`` seeds the bootstrap.
 
     The conclusions name the largest count if `largest_count` finds a reason to. They
-    suggest a ``minimum`` if the smallest counts are missing where four or more are expected.
+    suggest a ``minimum`` if the smallest counts are missing where four or more are expected,
+    and point out classes that overlap, such as "0-5" and "5-10".
     """
-    if not isinstance(data, Counts | Mapping) and _side_by_side(data, rng):
+    if _may_be_frequencies(rng, data):
         raise ValueError(
             "the second argument is the bootstrap's seed, but looks like frequencies; "
-            "use analyse(Counts(values, frequencies))"
+            "use analyse(Counts(values, frequencies)), or Counts.from_table for classes"
         )
     counts = fittable(data)
     fit, test = fit_mle(counts), _best_test(counts, rng)
