@@ -73,3 +73,4 @@ sphinx:
     latex_domain_indices: false
     latex_additional_files: [booktools/tgdbook.sty]
     latex_table_style: [booktabs]
+    latex_show_urls: footnote

@@ -18,6 +18,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_post_transform(web.ResultsFirst)
     app.add_post_transform(latex.VectorFigures)
     app.add_post_transform(latex.ForPaper)
+    app.connect("config-inited", latex.add_code_font)
     app.connect("builder-inited", downloads.address)  # a bad one fails before any chapter runs
     app.connect("html-page-context", web.drop_thebe, priority=900)
     app.connect("build-finished", downloads.write_all)

@@ -4,10 +4,13 @@ import re
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import vl_convert
 import yaml
 from docutils import nodes
 from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.transforms.post_transforms.images import ImageConverter
 from sphinx_exercise.nodes import exercise_enumerable_node, solution_node
@@ -27,6 +30,12 @@ def _command(name: str, argument: list[nodes.Node]) -> nodes.inline:
 
 def _environment(name: str, title: list[nodes.Node], body: list[nodes.Node]) -> list[nodes.Node]:
     return [_command(rf"begin{{{name}}}", title), *body, raw(rf"\end{{{name}}}")]
+
+
+def add_code_font(app: Sphinx, config: Config) -> None:
+    """Give LaTeX the monospaced font that comes with matplotlib."""
+    folder = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+    config.latex_additional_files += map(str, sorted(folder.glob("DejaVuSansMono*.ttf")))
 
 
 class VectorFigures(ImageConverter):
@@ -54,6 +63,8 @@ class ForPaper(SphinxPostTransform):
         """Rewrite the document in place."""
         self.names = labels.names(self.env)
         self._drop_folded_code()
+        for image in self.document.findall(nodes.image):
+            image["scale"] = 88  # which makes its labels the size of the text
         self._caption_stills()
         self._link_exercises()
         self._add_page_numbers()

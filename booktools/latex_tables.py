@@ -3,9 +3,11 @@
 Sphinx's own LaTeX for a heading that spans columns makes a long table far too wide.
 """
 
+from itertools import pairwise
+
 from docutils import nodes
 
-_SHORT = 12  # a table of no more rows is kept on one page
+_SHORT = 16  # a table of no more rows is kept on one page
 
 
 def raw(text: str) -> nodes.raw:
@@ -37,6 +39,15 @@ def _header(rows: list[list[nodes.entry]], aligns: str) -> list[nodes.Node]:
     return [*parts, raw("\\\\*\\midrule\n")]
 
 
+def _repeat_labels(body: list[list[nodes.entry]]) -> None:
+    """Label every row in full, since any of them may be the first on its page."""
+    for above, row in pairwise(body):
+        for i, entry in enumerate(row):
+            if entry.astext():
+                break
+            row[i] = above[i].deepcopy()
+
+
 def longtable(table: nodes.table, label: str) -> nodes.inline:
     """Return a typeset table, with its caption and label, as LaTeX."""
     head, body = (
@@ -44,6 +55,8 @@ def longtable(table: nodes.table, label: str) -> nodes.inline:
         for part in (next(table.findall(nodes.thead)), next(table.findall(nodes.tbody)))
     )
     aligns = "".join("l" if "text-left" in entry["classes"] else "r" for entry in body[0])
+    if len(body) > _SHORT:
+        _repeat_labels(body)
     header = _header(head, aligns)
     parts = [
         raw(f"\n\n\\begin{{tgdtable}}{{{aligns}}}\n\\caption{{"),

@@ -2,6 +2,7 @@
 
 import re
 
+import jupytext
 import pytest
 from site_map import CHAPTERS, HTML, ROOT, run
 
@@ -30,7 +31,16 @@ def test_it_opens_like_a_book_and_prints_no_folded_code(pages):
     assert pages[0].startswith("The Transmuted Geometric Distribution")
     preface = next(page for page in pages if page.lower().startswith("preface"))
     assert "import " not in preface and "Contents" not in preface
-    assert "plt.show()" not in " ".join(pages)
+    folded, shown = set(), set()
+    for chapter in CHAPTERS:
+        for cell in jupytext.read(ROOT / f"{chapter}.md").cells:
+            lines = {" ".join(line.split()) for line in cell.source.splitlines()}
+            (folded if "hide-input" in cell.metadata.get("tags", []) else shown).update(lines)
+    text, visible = " ".join(pages), " ".join(shown)
+    assert "plots.use_style()" in text and folded
+    assert [
+        line for line in folded if len(line) > 30 and line in text and line not in visible
+    ] == []
 
 
 def test_numbers_are_those_of_the_site(pages):

@@ -40,6 +40,8 @@ addEventListener("load", async () => {
     image.addEventListener("click", () => enlarge(image));
     image.after(control);
   }
+  // The theme lets the keyboard scroll wide code, but misses whatever starts folded.
+  document.querySelectorAll("details pre, .dropdown pre").forEach((code) => (code.tabIndex = 0));
   await window.MathJax?.startup?.promise;
   markScrolling();
   document.body.classList.add("ready");
