@@ -137,20 +137,14 @@ def _add(sample: Sample, maxima: Records, count: int, mu: float, alpha: float) -
 
 
 @kernel
-def _stride(sample: Sample, null_mu: float) -> float:
-    """Return the longest step of the walk."""
-    if null_mu != sample.mean or sample.minimum > 0:
-        return 0.1  # a class or a minimum brings high powers of q, which change quickly
-    return 0.3 if sample.n >= 100 else 0.15  # small samples have rougher profiles
-
-
-@kernel
 def find_maxima(sample: Sample, null_mu: float, maxima: Records, low: float, high: float) -> int:
     """Store the local maxima, by rising q and with shifted alphas; return their number.
 
     ``null_mu`` is the geometric fit.
     """
-    twin, stride = minimum_mu(null_mu), _stride(sample, null_mu)
+    # Small samples have rougher profiles, as do the high powers of q that classes bring.
+    smooth = sample.n >= 100 and null_mu == sample.mean and sample.minimum == 0
+    twin, stride = minimum_mu(null_mu), 0.3 if smooth else 0.15
     s, top = math.log(0.499 * sample.mean), math.log(twin)
     left = _node(sample, s, Node(s, 0.0, 0.0, low, 0.0), low, high)
     if sample.minimum > 0 and low == high < 1:
