@@ -31,7 +31,10 @@ def test_public_names_take_the_same_arguments():
 def test_pickles_open_whole():
     saved, fresh = pickle.loads((FOLDER / "0.1.0.pickle").read_bytes()), record.objects()
     for name, old in saved.items():
-        assert repr(old) == RELEASE["shown"][name]
+        shown, released = repr(old).split("\n"), RELEASE["shown"][name].split("\n")
+        if isinstance(old, Fit):
+            del shown[1:4], released[1:4]  # the table, whose rounding is no promise
+        assert shown == released
         data = old.data if isinstance(old, Fit) else old
         assert data == Counts(data.values, data.frequencies) and not data.upper.flags.writeable
         assert data.is_exact and data.minimum == 0 and fit(data).converged

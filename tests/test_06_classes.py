@@ -32,6 +32,7 @@ SOME = list(ref.random_classes(seed=1, count=60))
         ("3", [3, 3.0, "3", " 3.0 ", (3, 3), "3-3", pd.Interval(2, 3)]),
         ("3-5", ["3\N{EN DASH}5", "3 - 5", "3 to 5", (3, 5), "(2, 5]", pd.Interval(3, 6, "left")]),
         ("5+", ["5 +", ">=5", "≥ 5", ">4", "5 or More", "at least 5", (5, inf), "(4.0, inf]"]),
+        ("1000-1999", ["1,000-1,999", ("1000 to 1,999",), "(999,1999]"]),
         ("0-2", ["<3", "≤2", "2 or fewer", "up to 2", pd.Interval(-0.001, 2), "(-inf, 2]"]),
     ],
 )
@@ -58,6 +59,8 @@ def test_every_way_to_give_a_table_agrees():
     assert fit(table).loglik == fit(raw).loglik == fit(data).loglik
     assert pickle.loads(pickle.dumps(MIXED)) == MIXED != Counts.from_table(table)
     assert Counts([1], [1], minimum=1) != Counts([1], [1])
+    with pytest.raises(ValueError, match="from_table"):
+        Counts([0, 1, "2+"], [40, 26, 10])
 
 
 def test_cells_keep_empty_classes_and_join_overlapping_ones():
@@ -81,7 +84,9 @@ def test_summaries_are_never_made_up():
 def test_tallies_in_a_series_get_a_warning(fires):
     sample = pd.Series(fires.to_sample(), name="fires")
     banded = pd.Series({"0-1": 40, "2-3": 26, "4+": 13})
-    for tallies in sample.value_counts(), sample.groupby(sample).size(), banded:
+    of_frame = sample.to_frame().value_counts()
+    assert Counts.from_table(of_frame) == fires
+    for tallies in sample.value_counts(), of_frame, sample.groupby(sample).size(), banded:
         with pytest.warns(UserWarning, match=r"Counts\.from_table"):
             fit(tallies)
     by_year = sample.set_axis(pd.Index(range(1900, 2023), name="year"))

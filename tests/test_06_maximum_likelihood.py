@@ -115,6 +115,16 @@ def test_a_boundary_estimate_offers_no_standard_error():
         result.confint(method="wald")
 
 
+def test_estimates_are_shown_to_the_digits_of_their_errors(fires):
+    def shown(result):
+        return " ".join(repr(result).split("\n")[2:4]).split()
+
+    result = fit(fires)
+    assert shown(result) == ["q", "0.811", "0.019", "alpha", "-0.46", "0.20"]
+    near_one = dataclasses.replace(result, q=0.9997, alpha=0.996)
+    assert shown(near_one) == ["q", "0.9997", "0.019", "alpha", "0.996", "0.20"]
+
+
 def test_intervals_for_the_fires(fires):
     result = fit(fires)
     assert_allclose(result.confint().loc["alpha"], [[-0.80, 0.02], [0.93, 1]], atol=0.005)

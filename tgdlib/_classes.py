@@ -35,10 +35,12 @@ def _inside(left: float, right: float, has_left: bool, has_right: bool) -> Class
 
 
 def _from_text(text: str) -> Class | None:
-    if found := re.fullmatch(_RANGE, text):
-        return int(found[1]), int(found[2] or found[1])
     if found := re.fullmatch(_INTERVAL, text):  # as pandas prints one
         return _inside(float(found[2]), float(found[3]), found[1] == "[", found[4] == "]")
+    if not re.fullmatch(r"[0-9,.]+", text):  # alone, 1,000 could have a decimal comma
+        text = re.sub(r"(?<=[0-9]),(?=[0-9]{3}\b)", "", text)
+    if found := re.fullmatch(_RANGE, text):
+        return int(found[1]), int(found[2] or found[1])
     for pattern, side in _ONE_SIDED.items():
         if found := re.fullmatch(pattern, text):
             k = int(found[1])
@@ -59,6 +61,8 @@ def parse_class(label: object) -> Class:
     >>> [parse_class(label) for label in (2, "3-5", "more than 5")]
     [(2, 2), (3, 5), (6, inf)]
     """
+    if isinstance(label, tuple) and len(label) == 1:  # as from a DataFrame's value_counts
+        (label,) = label
     ends: tuple[float, ...] | None = None
     if isinstance(label, str):
         ends = _from_text(" ".join(label.lower().split()))

@@ -60,7 +60,12 @@ class Counts:
     def __init__(
         self, values: ArrayLike, frequencies: ArrayLike, minimum: int = 0, *, source: str = ""
     ) -> None:
-        y = _checks.whole(_checks.numeric(values, "values"), "values")
+        try:
+            y = _checks.whole(_checks.numeric(values, "values"), "values")
+        except ValueError as error:
+            if _has_classes(values):
+                raise ValueError(f"{error}. For classes, use Counts.from_table.") from None
+            raise
         self._fill(y, y.astype(float), frequencies, minimum, source)
 
     def _fill(
@@ -131,9 +136,9 @@ class Counts:
         try:
             sample = _checks.numeric(y, "counts")
         except ValueError:
-            items = np.asarray(y, dtype=object)
-            if items.ndim != 1 or np.ma.is_masked(y) or not any(map(_names_a_class, items)):
+            if not _has_classes(y):
                 raise
+            items = np.asarray(y, dtype=object)
             # A categorical Series also lists the classes that nobody fell in.
             tally = y.value_counts(dropna=False) if isinstance(y, pd.Series) else Counter(items)
             return cls.from_table(tally, minimum)
@@ -277,6 +282,11 @@ def _names_a_class(item: object) -> bool:
     return True
 
 
+def _has_classes(data: ArrayLike) -> bool:
+    items = np.asarray(data, dtype=object)
+    return items.ndim == 1 and not np.ma.is_masked(data) and any(map(_names_a_class, items))
+
+
 def _looks_like_tallies(series: pd.Series) -> bool:
     """Whether a Series seems to hold frequencies, with the counts in its index."""
     index = series.index
@@ -313,7 +323,7 @@ def require_exact(data: Counts, user: str) -> Counts:
     """Return the table, unless it has classes or a minimum, which ``user`` cannot use."""
     if data.minimum or not data.is_exact:
         kind = f"truncated counts (minimum = {data.minimum})" if data.is_exact else "classes"
-        raise ValueError(f'{user} cannot use {kind}. Maximum likelihood can: use method="mle".')
+        raise ValueError(f'{user} cannot use {kind}. Use fit(data, method="mle"), which can.')
     return data
 
 

@@ -161,9 +161,10 @@ class Fit:
             f"TGD fitted by {METHODS[self.method]}: n = {self.data.n}{seen}, "
             f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.3f}"
         )
+        se_q, se_alpha = self.se
         table = {
-            "estimate": [_show_q(self.q), f"{self.alpha:.6g}"],
-            "std. error": ["none" if np.isnan(se) else f"{se:.3g}" for se in self.se],
+            "estimate": [_show_q(self.q, se_q), _show(self.alpha, se_alpha)],
+            "std. error": ["none" if np.isnan(se) else f"{se:#.2g}".rstrip(".") for se in self.se],
         }
         return heading, pd.DataFrame(table, index=["q", "alpha"])
 
@@ -177,5 +178,17 @@ class Fit:
         return f"<div><p><b>{heading}</b></p>{table.to_html(border=0)}{notes}</div>"
 
 
-def _show_q(q: float) -> str:
-    return f"{q:.6g}" if q < 0.9999 else f"1 - {1 - q:.4g}"
+def _show(value: float, error: float = math.nan) -> str:
+    """Round to the second digit of the error, but never on to the boundary at 1 or -1."""
+    if not 0 < error < math.inf:
+        return f"{value:.6g}"
+    decimals = max(1 - math.floor(math.log10(float(f"{error:.2g}"))), 1)
+    while abs(round(value, decimals)) == 1 and decimals < 16:
+        decimals += 1
+    return f"{value:z.{decimals}f}"
+
+
+def _show_q(q: float, error: float = math.nan) -> str:
+    if q < 0.9999:
+        return _show(q, error)
+    return f"1 - {1 - q:.4g}" if math.isnan(error) else f"1 - {_show(1 - q, error)}"

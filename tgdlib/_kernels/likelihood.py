@@ -113,7 +113,8 @@ def geometric_loglik(sample: Sample, mu: float) -> float:
     for cell in sample.cells:
         if cell.width != width:
             width = cell.width
-            log_rest = -math.log1p(_width_terms(mu, width)[1] / width)  # log(1 - r)
+            _, pull, _ = _width_terms(mu, width)
+            log_rest = -math.log1p(pull / width)  # log(1 - r)
         total += cell.frequency * log_rest
     return total
 
