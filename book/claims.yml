@@ -319,7 +319,7 @@
   status: misprint
   note: >-
     It is the unseen $x_i$ that are.
-  see: sec-steps
+  see: sec-complete
   test: test_the_labels_and_not_the_counts_are_bernoulli
 
 - section: "3.5: EM"
@@ -414,8 +414,8 @@
     Tables 1 and 2: biases and standard errors.
   status: not reproduced
   note: >-
-    Many cells differ by more than Monte Carlo error, and two biases are impossible with $\alpha
-    \ge -1$.
+    Many cells differ by more than Monte Carlo error, and two biases are
+    [out of range](#sec-anomalies) for $\alpha \ge -1$.
   see: sec-tables-1-2
   test: test_tables_1_and_2
 
@@ -434,7 +434,7 @@
     Figures 2 and 3: bias and standard error shrink as $n$ grows.
   status: holds
   note: >-
-    The bias of $\hat q$ fades only well beyond the range drawn.
+    The bias of $\hat q$ is small, but has not gone by $n = 200$.
   see: sec-growing-n
   test: test_figures_2_and_3
 
@@ -461,7 +461,7 @@
     In standard error there is little to choose between them.
   status: holds
   note: >-
-    At the same maximum there is nothing.
+    At the same maximum they are equal.
   see: sec-em-illusion
   test: test_em_and_direct_maximisation_share_their_errors
 
@@ -469,7 +469,7 @@
   claim: >-
     The likelihood-ratio and score statistics.
   status: holds
-  see: sec-lr
+  see: ch-tests
   test: test_statistics_follow_their_definitions
 
 - section: "4: tests"
@@ -478,7 +478,7 @@
   status: misprint
   note: >-
     They are in section 3.4.
-  see: sec-score-test
+  see: sec-one-picture
   test: test_the_score_statistic_is_built_from_section_3_4
 
 - section: "4: tests"
@@ -502,8 +502,8 @@
     So are the likelihood-ratio and Wald statistics.
   status: does not hold
   note: >-
-    The null distribution also lies at $\alpha = 1$. The effect is mild for the first and severe
-    for the second.
+    The geometric also lies at $\alpha = 1$. The effect is mild for the first and severe for the
+    second.
   see: sec-null-limit
   test: test_null_distributions test_the_limit_of_the_likelihood_ratio
 
@@ -580,16 +580,13 @@
     At the global maximum its extra rejections are excess size. The printed column is nearer its
     level, but never leads for negative $\alpha$, and its greatest lead shrinks when the optimiser
     does not start at the truth.
-  see: sec-adjusted
+  see: sec-reading-tables
   test: test_null_distributions test_power_at_equal_size test_the_printed_wald_column
 
 - section: "5 and 6: data analysis and conclusion"
   claim: >-
-    The fires are 123 counts, from 1 July to 31 August.
+    The frequencies of the fires add up to 123.
   status: holds
-  note: >-
-    The frequencies add up to 123. The dates span 62 days, but the paper does not say that the
-    counts are daily, and we cannot check them.
   see: sec-table-5
   test: test_the_printed_samples
 
@@ -646,8 +643,9 @@
     The score and Wald tests show, at the 5% level, that the fires are not geometric.
   status: does not hold
   note: >-
-    The recommended tests fall just short, as does the paper's own likelihood ratio. Without the
-    count 43 they all reject.
+    Both statistics do exceed 3.84, but those versions reject too often. The recommended tests
+    fall just short, as does the paper's own likelihood ratio. Without the count 43 they all
+    reject.
   see: sec-table-5
   test: test_verdicts test_the_verdict_on_the_fires_rests_on_one_count
 

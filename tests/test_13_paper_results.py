@@ -1,7 +1,6 @@
 """The paper's tables and conclusions, and the list of claims itself."""
 
 import re
-from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -214,9 +213,7 @@ def test_the_printed_wald_column(chapter):
 
 
 def test_the_printed_samples(fires):
-    assert fires.n == 123 and (date(1998, 8, 31) - date(1998, 7, 1)).days + 1 == 62
-    for first, last in (5, 8), (7, 10):
-        assert (date(1998, last, 31) - date(1998, first, 1)).days + 1 == 123
+    assert fires.n == 123
     full, printed = datasets.load("doctor_visits_full"), datasets.load("doctor_visits")
     assert full != printed == Counts(np.minimum(full.values, 5), full.frequencies)
 
