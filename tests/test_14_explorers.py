@@ -103,7 +103,7 @@ def test_the_sliders_reach_every_twin(shapes, hundredths, alpha):
 def test_fitting_by_hand(fires, by_hand, q, alpha):
     drawn = evaluate(by_hand, -1, "expected", q=q, alpha=alpha)
     assert_allclose(drawn, fires.n * tgd.pmf(np.arange(44), q, alpha), rtol=1e-12)
-    score = f"TGD({q}, {alpha}) scores {likelihood.loglik(fires, q, alpha):.2f}"
+    score = f"TGD({q}, {alpha}): log-likelihood {likelihood.loglik(fires, q, alpha):.2f}"
     assert score in texts(moved(by_hand, q=q, alpha=alpha))
 
 

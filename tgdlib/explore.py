@@ -225,7 +225,7 @@ def fit_by_hand(data: Data) -> Explorer:
     return _finish(
         [surface, frequencies],
         "A point on the likelihood's contours, and the observed and expected frequencies",
-        f"[{_law('q', 'alpha')} + ' scores ' + format(loglik, '.2f'), "
+        f"[{_law('q', 'alpha')} + ': log-likelihood ' + format(loglik, '.2f'), "
         f"(loglik > {geometric} + 1e-9 ? 'geometric beaten; the top is ' + format({best}, '.2f') "
         f": 'to beat: ' + format({geometric}, '.2f') + ', the best geometric')]",
         [
