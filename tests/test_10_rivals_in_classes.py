@@ -145,6 +145,13 @@ def test_frequencies_hold_everything():
         assert_allclose(table.sum(), data.n)
 
 
+def test_each_of_a_few_classes_is_labelled_on_narrow_axes():
+    figure, ax = plt.subplots(figsize=(2, 2))
+    plots.fitted(SAMPLES["fires"], ax=ax)
+    assert [label.get_text() for label in ax.get_xticklabels()] == SAMPLES["fires"].labels
+    plt.close(figure)
+
+
 @pytest.mark.parametrize("data", [*SAMPLES.values(), *brute.tables(1, 4)])
 def test_plots_take_classes(data):
     assert free_shares(data) >= 2

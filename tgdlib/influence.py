@@ -5,10 +5,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
 from scipy import special
 
-from . import _laws
 from ._classes import class_label
 from .counts import Counts, Data, fittable
 from .models import LABELS, Model, NotFittedError, fit_model
@@ -136,8 +134,8 @@ def largest_count(data: Data) -> LargestCount:
     """
     counts = fittable(data)
     kept, model = _judge(counts)
-    reach = _laws.log_reach(model, counts.values[-1]) - _laws.log_reach(model, counts.minimum)
-    probability = float(special.betainc(1, counts.n, np.exp(min(reach, 0))))  # 1 - (1 - p)^n
+    [reach] = model.cell_probabilities(counts.values[-1:], counts.minimum)
+    probability = float(special.betainc(1, counts.n, min(reach, 1)))  # 1 - (1 - reach)^n
     fewer = counts.frequencies.copy()
     fewer[-1] -= 1
     try:

@@ -13,7 +13,8 @@ Every model has the same likelihood: the probability of each class, given that t
 reached the table's minimum. The parameters describe the counts before any were grouped
 or lost. For exact counts with no minimum the likelihood equations are solved directly.
 Otherwise TGD and the geometric use the global search of `fit`, and the rest a Nelder-Mead
-search, which is local.
+search, which is local. It would serve exact counts too, but the equations are faster, keep
+more digits, and reach COM-Poisson laws too wide for a search.
 """
 
 from collections.abc import Callable

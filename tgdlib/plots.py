@@ -38,6 +38,9 @@ def _label_cells(ax: Axes, labels: Sequence[str]) -> None:
     """Label every few cells, always including the last, which holds the tail."""
     room = 11 * ax.bbox.width / ax.figure.dpi  # in characters
     step = math.ceil(len(labels) * (1 + max(map(len, labels))) / room)
+    if step > 1 and len(labels) <= 8:  # a few classes may differ in width, so each needs its label
+        step = 1
+        ax.tick_params("x", labelrotation=45)
     ticks = [*range(0, len(labels) - step, step), len(labels) - 1]
     ax.set_xticks(ticks, [labels[i] for i in ticks])
     ax.set_xlabel("count")
