@@ -278,6 +278,12 @@ def test_the_reading_is_reported(write, capsys):
         assert part in data.source
 
 
+def test_labels_in_unknown_words_leave_a_doubt_in_the_account(write):
+    table = read_counts(write("Besuche,Leute\nkeine,40\neiner,26\nzwei,10\ndrei,3\n"))
+    assert "like frequencies" in table.source
+    assert "like frequencies" not in read_counts(write(raw("place,fires\n", "p{j},{y}"))).source
+
+
 @given(ref.samples, st.sampled_from(",;\t"), st.booleans(), st.sampled_from(["utf-8", "utf-16"]))
 def test_what_pandas_writes_comes_back(tmp_path_factory, sample, sep, index, encoding):
     path = tmp_path_factory.mktemp("pandas") / "counts.csv"

@@ -63,6 +63,8 @@ def _read(
     account = (
         f"Read {_plural(frequencies.total(), 'count')} from {path.name!r}: {'; '.join(notes)}."
     )
+    if rule.may_be_frequencies(found, reading):
+        account += " They fall away like frequencies: if so, give their values in digits."
     return Counts.from_table(frequencies, minimum, source=account)
 
 

@@ -16,9 +16,10 @@ _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|inf(i
 _GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
 _WORDS = {"zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
 _WORDS |= {"none": 0, "nil": 0, "never": 0, "once": 1, "twice": 2}
-_SPELT = re.compile(rf"({'|'.join(_WORDS)}|\d{{1,3}})(:|[-+\d]* [^\W\d]+)?", re.I)
+_SPELT = re.compile(rf"(?P<count>{'|'.join(_WORDS)}|\d{{1,3}})(:|[-+\d]* [^\W\d]+)?", re.I)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-DATE = re.compile(rf"\d{{4}}-(\d\d)-(\d\d).*|(\d\d?)[-. ]+({'|'.join(_MONTHS)})\w*", re.I)
+_ISO_DATE = r"\d{4}-(?P<mm>\d\d)-(?P<dd>\d\d).*"
+DATE = re.compile(rf"{_ISO_DATE}|(?P<day>\d\d?)[-. ]+(?P<month>{'|'.join(_MONTHS)})\w*", re.I)
 
 
 def plain(text: str) -> str:
@@ -92,8 +93,9 @@ def suggested(text: str) -> Class | None:
     if found := valid(text):
         return found
     if date := DATE.fullmatch(text):  # what a spreadsheet makes of 3-5
-        month, day = int(date[1] or _MONTHS.index(plain(date[4])) + 1), int(date[2] or date[3])
+        month = int(date["mm"] or _MONTHS.index(plain(date["month"])) + 1)
+        day = int(date["dd"] or date["day"])
         return min(month, day), max(month, day)
     if spelt := _SPELT.fullmatch(text):
-        return valid(str(_WORDS.get(spelt[1].lower(), spelt[1])))
+        return valid(str(_WORDS.get(spelt["count"].lower(), spelt["count"])))
     return parse(text, "thousands") if TWO_WAYS.fullmatch(text) else None

@@ -152,6 +152,14 @@ def _readings(table: Table, column: Choice, frequency: Choice) -> list[Reading]:
     return [Reading(values), *rivals]
 
 
+def may_be_frequencies(table: Table, reading: Reading) -> bool:
+    """Tell whether raw counts could be the frequencies of labels that no rule can recognise."""
+    counts = reading.values
+    labels = [c for c in table.columns if c.number < counts.number and not c.has_numbers]
+    has_labels = any(c.distinct and c.filled for c in labels)
+    return reading.frequencies is None and has_labels and counts.tails_off()
+
+
 def choose(table: Table, column: Choice, frequency: Choice) -> Reading:
     """Return the one plausible reading, or raise ValueError with the options that settle it."""
     readings = _readings(table, column, frequency)[:6]
