@@ -1,5 +1,6 @@
 """Validation of arguments, with messages that name the cause and the value."""
 
+import math
 import numbers
 from collections.abc import Collection
 from decimal import Decimal
@@ -48,10 +49,10 @@ def numeric(data: object, name: str, ndim: int = 1) -> NDArray[Any]:
 def whole(array: NDArray[Any], name: str) -> Integers:
     """Return a numeric array as int64, refusing anything that is not a count."""
     low, high = array.min().item(), array.max().item()
-    if np.isnan(low):
+    if math.isnan(low):
         raise ValueError(f"{name} must have no missing values; got NaN")
-    if np.isinf(low) or np.isinf(high):
-        raise ValueError(f"{name} must not be infinite; got {low if np.isinf(low) else high}")
+    if math.isinf(low) or math.isinf(high):
+        raise ValueError(f"{name} must not be infinite; got {low if math.isinf(low) else high}")
     if low < 0:
         raise ValueError(f"{name} must not be negative; got {low}")
     if high > LARGEST:

@@ -20,22 +20,21 @@ _BLOCK = 2048  # rows that a thread takes at a time
 
 
 def run(
-    kernel: Callable[..., None], columns: np.dtype[np.void], tables: Tables, *settings: Any
-) -> tuple[Records, Records]:
-    """Run a batch kernel on this thread. Return a record for each row, and the last row's maxima.
+    kernel: Callable[..., object], columns: np.dtype[np.void], tables: Tables, *settings: Any
+) -> Records:
+    """Run a batch kernel on this thread. Return a record for each row.
 
     The record of a sample with no maximum is all NaN.
     """
     rows, width = tables.frequencies.shape
     out = np.full(rows * len(columns.names or ()), np.nan).view(columns)
-    maxima = np.empty(MAX_MAXIMA, MAXIMUM)
-    kernel(tables, np.empty(width, CELL), maxima, out, *settings)
-    return out, maxima
+    kernel(tables, np.empty(width, CELL), np.empty(MAX_MAXIMA, MAXIMUM), out, *settings)
+    return out
 
 
 def fit_rows(tables: Tables, low: float = -1.0, high: float = 1.0) -> Records:
     """Return each row's maximum-likelihood fit and test statistics."""
-    return run(kernels.mle_rows, kernels.MLE, tables, float(low), float(high))[0]
+    return run(kernels.mle_rows, kernels.MLE, tables, float(low), float(high))
 
 
 def by_row(

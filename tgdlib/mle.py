@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from ._kernels import likelihood as kernels
 from ._packing import as_sample
-from ._search import all_maxima
+from ._search import search
 from ._types import Point
 from .batch import as_frame, by_row, fit_many
 from .counts import Counts, free_shares
@@ -17,15 +15,13 @@ __all__ = ["as_frame", "by_row", "fit_geometric", "fit_many", "fit_mle", "q_rang
 
 def fit_mle(data: Counts) -> Fit:
     """Return the global maximum of the likelihood."""
-    maxima, mu = all_maxima(data)
+    maxima, _, cov = search(data)
     best, *others = maxima
     if data.minimum and best.alpha > 1 - 1e-11:
         raise ValueError(
             f"minimum = {data.minimum} is so far into the tail that alpha would be rounded to 1. "
             "Subtract it from every count instead: what is left is a TGD with the same q."
         )
-    var_q, between, var_alpha = kernels.covariance(as_sample(data), mu, best.alpha)
-    cov = np.array([[var_q, between], [between, var_alpha]])
     remarks = []
     if free_shares(data) == 2:
         remarks.append("Three classes leave nothing over to check a model with two parameters.")

@@ -27,7 +27,7 @@ class NoSolutionError(ValueError):
 def _no_solution(method: str, reason: str) -> NoSolutionError:
     return NoSolutionError(
         f"no admissible solution by {METHODS[method]}: {reason}. "
-        'Use method="mle" or method="min_distance", which always give an estimate.'
+        'Use method="mle" or method="min_distance", which give an estimate for this sample.'
     )
 
 

@@ -237,13 +237,13 @@ def estimator_study(
         if method == "mle":
             found = _columns(batch.fit_rows(chunk.tables))
             found["profile_alpha"] = batch.fit_rows(chunk.tables, alpha, alpha)["loglik"]
-            at_q, _ = batch.run(kernels.profile_rows, kernels.PROFILE, chunk.tables, mu)
+            at_q = batch.run(kernels.profile_rows, kernels.PROFILE, chunk.tables, mu)
             return found | _columns(at_q)
         if isinstance(start, str) and start == "truth":
             first = truth
         else:
             first = (np.nan, np.nan) if start is None else em.start_point(start)
-        return _columns(batch.run(kernels.em_rows, kernels.EM, chunk.tables, first, rule)[0])
+        return _columns(batch.run(kernels.em_rows, kernels.EM, chunk.tables, first, rule))
 
     def work(chunk: _Chunk) -> _Sums:
         zeros = np.sum(chunk.tables.starts * chunk.tables.frequencies, axis=1) == 0

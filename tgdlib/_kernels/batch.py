@@ -39,20 +39,24 @@ def _load(tables: Tables, row: int, cells: Records) -> Sample:
 
 
 @kernel
-def _store(sample: Sample, mu: float, alpha: float, height: float, result: Records) -> None:
-    var_q, _, var_alpha = covariance(sample, mu, alpha)
+def _store(sample: Sample, mu: float, alpha: float, height: float, result: Records) -> float:
+    """Record an estimate with its standard errors, and return the covariance of q and alpha."""
+    var_q, between, var_alpha = covariance(sample, mu, alpha)
     result.q, result.alpha, result.loglik = mu / (1 + mu), alpha, height
     result.se_q, result.se_alpha = math.sqrt(var_q), math.sqrt(var_alpha)
+    return between
 
 
 @entry_point
 def mle_rows(
     tables: Tables, cells: Records, maxima: Records, out: Records, low: float, high: float
-) -> None:
+) -> tuple[int, int, float]:
     """Fill ``out`` with MLE, keeping alpha between ``low`` and ``high``.
 
-    ``score`` holds for ungrouped counts. The last row's maxima stay in ``maxima``.
+    ``score`` holds for ungrouped counts. The last row's maxima stay in ``maxima``. Return
+    their number, the place of the global one, and its covariance of q and alpha.
     """
+    count, best, between = 0, 0, math.nan
     for row in range(len(out)):
         sample, result = _load(tables, row, cells), out[row]
         if len(sample.cells) == 0:
@@ -68,7 +72,7 @@ def mle_rows(
         best = choose(maxima, count, null_mu, null_loglik)
         for i in range(count):
             maxima[i].alpha = unshifted(sample, maxima[i].mu, maxima[i].alpha)
-        _store(sample, maxima[best].mu, maxima[best].alpha, maxima[best].loglik, result)
+        between = _store(sample, maxima[best].mu, maxima[best].alpha, maxima[best].loglik, result)
 
         result.lr = max(2 * (result.loglik - null_loglik), 0.0)
         result.wald = result.wald_smaller_q = (result.alpha / result.se_alpha) ** 2
@@ -80,6 +84,7 @@ def mle_rows(
         efficient = (stretch * q / (1 + q)) ** 2 / (1 + q + q * q)
         result.score = d.a * d.a / (sample.n * efficient)
         result.score_observed = d.a * d.a / (d.ta * d.ta / d.tt - d.aa)
+    return count, best, between
 
 
 @entry_point
