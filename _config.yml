@@ -63,7 +63,7 @@ sphinx:
       figure_align: H
       extraclassoptions: openany,oneside
       fvset: \fvset{fontsize=\footnotesize}
-      sphinxsetup: hmargin=2.4cm, verbatimforcewraps=true
+      sphinxsetup: hmargin=2.4cm, verbatimforcewraps=true, verbatimhintsturnover=false
       fncychap: ""
       preamble: \usepackage{tgdbook}
       maketitle: \tgdtitlepage

@@ -23,7 +23,7 @@ def _entry(claim: dict[str, str]) -> str:
     return (
         f"{claim['claim']}\n"
         f": [{status.capitalize()}.]{{.status .{status.replace(' ', '-')}}} {claim.get('note', '')}"
-        f" See [](#{claim['see']}).\\\n  Test: {tests}\n"
+        f" See [](#{claim['see']}).\n\n  Test: {tests}\n"
     )
 
 
@@ -37,5 +37,9 @@ class ClaimsDirective(SphinxDirective):
         lines = ["## In all\n", "| Status | Claims |", "|---|---:|"]
         lines += [f"| {status.capitalize()} | {tally[status]} |" for status in STATUSES]
         for section, group in groupby(claims, key=lambda claim: claim["section"]):
-            lines += [f"\n## Section {section}\n", *map(_entry, group)]
+            several = " and " in section or " to " in section
+            lines += [
+                f"\n## {'Sections' if several else 'Section'} {section}\n",
+                *map(_entry, group),
+            ]
         return self.parse_text_to_nodes("\n".join(lines), allow_section_headings=True)

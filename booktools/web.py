@@ -17,7 +17,7 @@ class DownloadsDirective(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         """Return what the printed book says there, which the web pages replace."""
-        text = "The web edition offers all the notebooks, and all the figures, for download."
+        text = "The downloads, with the figures for slides, are on the web edition's front page."
         return [nodes.paragraph(text=text, classes=["downloads"])]
 
 
