@@ -1,5 +1,6 @@
 """Write what the site offers for download: notebooks, the wheel, the figures and the PDF."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -60,6 +61,12 @@ def _write_wheel(source: Path, folder: Path) -> Path:
     return wheel
 
 
+def _write_as_script(file: Path) -> None:
+    """Write the copy through which book.js downloads a notebook, when there is no server."""
+    arguments = json.dumps([file.name, file.read_text("utf-8")])
+    file.with_suffix(".ipynb.js").write_text(f"saveNotebook(...{arguments});\n", "ascii")
+
+
 def _write_notebooks(app: Sphinx, folder: Path, wheel: Path) -> None:
     """Write each notebook by itself, and all of them in one archive with the wheel."""
     url, names = address(app), labels.names(app.env)
@@ -83,6 +90,7 @@ def _write_notebooks(app: Sphinx, folder: Path, wheel: Path) -> None:
             for notebook, name, kind in zip(pair, notebook_names(stem), kinds, strict=True):
                 nbformat.write(notebook, folder / name)
                 archive.write(folder / name, f"{top}/{kind}/{name}")
+                _write_as_script(folder / name)
 
 
 def _write_figures(app: Sphinx, folder: Path) -> None:

@@ -1,4 +1,4 @@
-// Two aids for small screens: a note under whatever scrolls sideways, and figures that enlarge.
+// A note under whatever scrolls sideways, figures that enlarge, and notebooks that download.
 
 function markScrolling() {
   const wide = "div.math mjx-container, .pst-scrollable-table-container, .cell_output .text_html";
@@ -32,6 +32,22 @@ function enlarge(image) {
   document.body.append(dialog);
   dialog.showModal();
 }
+
+// On a page opened from a disk, a browser shows a linked notebook as text and may not fetch it.
+// It may load a script, so the build wraps a copy of each notebook in a call to this function.
+function saveNotebook(name, text) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/x-ipynb+json" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+
+addEventListener("click", (event) => {
+  const link = event.target.closest?.("a[download][href$='.ipynb']");
+  if (link?.protocol !== "file:") return;
+  event.preventDefault();
+  const script = Object.assign(document.createElement("script"), { src: `${link.href}.js` });
+  script.onerror = () => location.assign(link.href);
+  document.head.append(script);
+});
 
 addEventListener("load", async () => {
   for (const image of document.querySelectorAll("article figure > img")) {
