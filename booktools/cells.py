@@ -34,7 +34,8 @@ def _run_side_by_side(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> N
     """Run a chapter on each core, the longest first. Jupyter Book has no option for this."""
     pages.sort(key=lambda page: os.path.getsize(env.doc2path(page)), reverse=True)
     app.parallel = min(os.cpu_count() or 1, 4)
-    app.extensions["sphinx-mathjax-offline"].parallel_read_safe = True  # it only copies files
+    for silent in "sphinx-mathjax-offline", "sphinx_multitoc_numbering":  # neither reads pages
+        app.extensions[silent].parallel_read_safe = True
     # Sphinx would hand each process ten pages at a time.
     builders.make_chunks = lambda pages, _: [[page] for page in pages]  # type: ignore[attr-defined, assignment, misc]
 
