@@ -12,6 +12,7 @@ from nbformat import NotebookNode
 from sphinx import builders
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
+from sphinx_proof.domain import ProofDomain
 
 # Cells that run during the build, but are not on the page.
 _UNSEEN = {"remove-cell", "remove_cell", "starter", "check"}
@@ -36,6 +37,8 @@ def _run_side_by_side(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> N
     app.parallel = min(os.cpu_count() or 1, 4)
     for silent in "sphinx-mathjax-offline", "sphinx_multitoc_numbering":  # neither reads pages
         app.extensions[silent].parallel_read_safe = True
+    # sphinx-proof keeps nothing in its domain, but omits to say that there is nothing to merge.
+    ProofDomain.merge_domaindata = lambda *_: None
     # Sphinx would hand each process ten pages at a time.
     builders.make_chunks = lambda pages, _: [[page] for page in pages]  # type: ignore[attr-defined, assignment, misc]
 
