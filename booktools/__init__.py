@@ -1,5 +1,6 @@
 """The book's Sphinx extension: computed numbers, tables, claims, downloads and print."""
 
+import gc
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -9,6 +10,8 @@ from . import cells, claims, downloads, latex, tables, values, web
 
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
+    # Sphinx unpickles a page for each reference into it, and would spend most of that collecting.
+    gc.set_threshold(200_000)
     cells.setup(app)
     app.add_role("value", values.ValueRole())
     app.add_directive("claims", claims.ClaimsDirective)

@@ -32,8 +32,9 @@ def _tokens_of_every_cell(notebook: NotebookNode, *others: Any) -> Any:
 
 
 def _run_side_by_side(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
-    """Run a chapter on each core, the longest first. Jupyter Book has no option for this."""
-    pages.sort(key=lambda page: os.path.getsize(env.doc2path(page)), reverse=True)
+    """Run a chapter on each core, the long ones early. Jupyter Book cannot be told to."""
+    # Sphinx starts the first pages at once, and takes those that must wait from the end.
+    pages.sort(key=lambda page: os.path.getsize(env.doc2path(page)))
     app.parallel = min(os.cpu_count() or 1, 4)
     for silent in "sphinx-mathjax-offline", "sphinx_multitoc_numbering":  # neither reads pages
         app.extensions[silent].parallel_read_safe = True
@@ -50,6 +51,9 @@ def setup(app: Sphinx) -> None:
     # bars, and let matplotlib announce its font cache here.
     os.environ["TQDM_DISABLE"] = "1"
     import matplotlib.font_manager  # noqa: F401
+
+    # The chapters already fill the cores, where more threads for linear algebra would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
     myst_nb_sphinx.notebook_to_tokens = _tokens_of_every_cell
     # myst-nb's own merging of printed lines would leave duplicates in the notebooks.
