@@ -18,6 +18,14 @@ function markScrolling() {
   document.querySelectorAll(wide).forEach((box) => observer.observe(box));
 }
 
+// The theme lets the keyboard scroll wide code, but misses whatever starts folded.
+function markWideCode() {
+  const observer = new ResizeObserver((entries) => {
+    for (const { target } of entries) target.tabIndex = target.scrollWidth > target.clientWidth ? 0 : -1;
+  });
+  document.querySelectorAll("article pre").forEach((code) => observer.observe(code));
+}
+
 function button(text, action) {
   const element = Object.assign(document.createElement("button"), { textContent: text });
   element.addEventListener("click", action);
@@ -56,8 +64,7 @@ addEventListener("load", async () => {
     image.addEventListener("click", () => enlarge(image));
     image.after(control);
   }
-  // The theme lets the keyboard scroll wide code, but misses whatever starts folded.
-  document.querySelectorAll("details pre, .dropdown pre").forEach((code) => (code.tabIndex = 0));
+  markWideCode();
   await window.MathJax?.startup?.promise;
   markScrolling();
   document.body.classList.add("ready");
