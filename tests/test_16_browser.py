@@ -118,7 +118,7 @@ def test_phone_menu(visit):
     page.locator(".primary-toggle:visible").click()
     page.locator("dialog[open] a", has_text="Reliability").click()
     expect(page.locator("article h1")).to_contain_text("Reliability")
-    page.wait_for_load_state("networkidle")
+    page.wait_for_selector("body.ready")
 
 
 @pytest.mark.parametrize("width", WIDTHS)
