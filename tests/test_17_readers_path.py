@@ -154,6 +154,7 @@ def published(tmp_path_factory):
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         address = f"http://127.0.0.1:{server.server_port}/courses/tgd"
         settings = (ROOT / "_config.yml").read_text("utf-8")
+        settings = settings.replace("booktools: .", f"booktools: {ROOT}")
         (folder / "_config.yml").write_text(re.sub("baseurl: .*", f"baseurl: {address}", settings))
         for name in ".doctrees", "jupyter_execute":  # so that no chapter has to run again
             shutil.copytree(ROOT / "_build" / name, folder / "_build" / name)
