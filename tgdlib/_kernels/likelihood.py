@@ -194,7 +194,7 @@ def true_derivatives(sample: Sample, mu: float, alpha: float) -> Derivatives:
     return Derivatives(d.t, d.a * stretch, d.tt, d.ta * stretch, l_aa)
 
 
-@entry_point
+@kernel
 def covariance(sample: Sample, mu: float, alpha: float) -> tuple[float, float, float]:
     """Return (var q, cov, var alpha) from the observed information at a maximum.
 
