@@ -20,8 +20,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from tgdlib import Counts, batch, datasets, fit, fit_many, likelihood, simulate, tgd
-from tgdlib._kernels.records import Tables
+from tgdlib import Counts, _packing, batch, datasets, fit, fit_many, likelihood, simulate, tgd
 from tgdlib._types import Floats, Integers
 
 from . import rivals
@@ -29,7 +28,7 @@ from . import rivals
 ROOT = Path(__file__).parent.parent
 GRID = list(itertools.product([0.3, 0.45, 0.6, 0.75], [-0.7, -0.3, 0, 0.3, 0.7], [100, 300, 1000]))
 STARTS = np.array([0, 1, 2, 4, 7])  # of the classes 0, 1, 2-3, 4-6 and 7+
-WIDTHS = np.diff(STARTS, append=np.inf)
+LASTS = np.append(STARTS[1:] - 1, np.inf)
 ROUNDS = 9
 MISS = 1e-3  # of log-likelihood: far more than an optimiser's stopping error
 Job = Callable[[], object]
@@ -177,13 +176,13 @@ def exact_fits() -> str:
 def class_fits() -> str:
     """Race the fitters on the same samples, grouped in classes."""
     tables = np.add.reduceat(draw_tables(10), STARTS, axis=1)
-    classes = list(zip(STARTS.tolist(), (STARTS + WIDTHS - 1).tolist(), strict=True))
+    classes = list(zip(STARTS.tolist(), LASTS.tolist(), strict=True))
 
     def as_counts(row: Integers) -> Counts:
         return Counts.from_table(dict(zip(classes, row, strict=True)))
 
     def many(block: Integers) -> Floats:
-        found = batch.fit_rows(Tables(STARTS[None], WIDTHS[None], block, 0.0))
+        found = batch.fit_rows(_packing.block(STARTS, LASTS, block))
         return np.column_stack([found["q"], found["alpha"]])
 
     def single(row: Integers) -> tuple[float, float]:

@@ -230,7 +230,8 @@ def test_other_estimators_name_the_one_that_can(data):
 def test_bootstrap_samples_are_grouped_and_truncated_like_the_data(q, n):
     like = Counts.from_table({2: 1, "3-5": 1, "6-700": 0}, minimum=2)
     tables = TableSampler(q, 0.0, n, like).draw(2000, np.random.default_rng(0))
-    starts, widths, frequencies = np.broadcast_arrays(*tables[:3])
+    first, last, frequencies = np.broadcast_arrays(*tables[:3])
+    starts, widths = first - 2, last - first + 1
     assert tables.minimum == 2
     assert (widths == np.select([starts == 1, starts == 4], [3, 695], 1)).all()
     cuts = np.array([0, 1, 4, 699, inf])[: 5 if q > 0.9 else 4]

@@ -80,6 +80,8 @@ def parameters(q: ArrayLike, alpha: ArrayLike) -> tuple[Floats, Floats]:
 
 def point(q: float, alpha: float) -> tuple[float, float]:
     """Return one valid pair of parameters."""
+    if isinstance(q, float) and isinstance(alpha, float) and 0 < q < 1 and abs(alpha) <= 1:
+        return float(q), float(alpha)  # checking them as arrays would cost more than a fit
     qs, alphas = parameters(q, alpha)
     if qs.ndim or alphas.ndim:
         raise ValueError(f"q and alpha must be single numbers here; got {q!r} and {alpha!r}")

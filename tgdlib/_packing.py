@@ -1,9 +1,12 @@
 """Counts as the kernels take them."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ._kernels.records import CELL, Sample, Tables
-from ._types import Integers
+from ._types import Floats, Integers
 from .counts import Counts
 
 
@@ -18,10 +21,15 @@ def as_sample(data: Counts) -> Sample:
 
 def as_tables(data: Counts) -> Tables:
     """Return a block with one row."""
-    starts, widths = data.values - data.minimum, data.upper - data.values + 1
-    return Tables(starts[None], widths[None], data.frequencies[None].copy(), float(data.minimum))
+    return Tables(data.values[None], data.upper[None], data.frequencies[None], data.minimum)
 
 
-def exact_tables(values: Integers, frequencies: Integers) -> Tables:
-    """Return a block of exact, untruncated counts."""
-    return Tables(values, np.ones(values.shape), frequencies, 0.0)
+def block(values: Integers, upper: Floats, frequencies: Integers, minimum: int = 0) -> Tables:
+    """Return a block with a row for each row of frequencies."""
+    return Tables(_read_only(values), _read_only(upper), _read_only(frequencies), minimum)
+
+
+def _read_only(array: NDArray[Any]) -> NDArray[Any]:
+    view = np.atleast_2d(array).view()
+    view.setflags(write=False)
+    return view

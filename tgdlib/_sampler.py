@@ -7,7 +7,7 @@ import numpy as np
 
 from . import _formulas
 from ._kernels.records import Tables
-from ._types import Floats, Integers
+from ._packing import block
 from .counts import Counts, exact_runs
 from .likelihood import class_probability
 
@@ -50,13 +50,9 @@ class TableSampler:
         self._raw = cells != sum(map(len, runs))
         if not self._raw:
             firsts = np.concatenate([np.arange(run.start, run.stop) for run in runs])
-            self._starts, self._widths = self._cells(firsts)
-            starts, qs, alphas = _formulas.floats(self._starts, q, alpha)
-            self._chances = class_probability(starts, self._widths, qs, alphas)
-
-    def _cells(self, counts: Integers) -> tuple[Integers, Floats]:
-        first, last = self._like.cell_of(counts)
-        return first - self._like.minimum, last - first + 1
+            self._first, self._last = like.cell_of(firsts)
+            starts, qs, alphas = _formulas.floats(firsts - like.minimum, q, alpha)
+            self._chances = class_probability(starts, self._last - firsts + 1, qs, alphas)
 
     def chunks(self, total: int) -> Iterator[tuple[int, int]]:
         """Split ``total`` samples into chunks; yield each one's first sample and its size."""
@@ -68,11 +64,11 @@ class TableSampler:
         minimum = self._like.minimum
         if self._raw:
             counts = _formulas.invert(1 - rng.random((rows, self.n)), self.q, self.alpha)
-            starts, widths = self._cells(np.sort(counts).astype(np.int64) + minimum)
-            return Tables(starts, widths, np.ones(starts.shape, np.int64), float(minimum))
+            first, last = self._like.cell_of(np.sort(counts).astype(np.int64) + minimum)
+            return block(first, last, np.ones(first.shape, np.int64), minimum)
         frequencies = rng.multinomial(self.n, self._chances, size=rows).astype(np.int64, copy=False)
         # NumPy gives the last cell whatever rounding leaves over, about 1e-16, which a huge
         # sample can hit. Where that cell is out of reach, such a sample is drawn again.
         while self.n * self._chances[-1] < 1e-12 and (spilt := frequencies[:, -1] > 0).any():
             frequencies[spilt] = rng.multinomial(self.n, self._chances, size=spilt.sum())
-        return Tables(self._starts[None], self._widths[None], frequencies, float(minimum))
+        return block(self._first, self._last, frequencies, minimum)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _checks, _parallel
 from ._kernels import batch as kernels
 from ._kernels.records import CELL, MAX_MAXIMA, MAXIMUM, Tables
-from ._packing import exact_tables
+from ._packing import block
 from ._types import Floats, Integers, Records
 
 __all__ = ["fit_many"]
@@ -27,7 +27,8 @@ def run(
     The record of a sample with no maximum is all NaN.
     """
     rows, width = tables.frequencies.shape
-    out = np.full(rows * len(columns.names or ()), np.nan).view(columns)
+    out = np.empty(rows, columns)
+    np.frombuffer(out).fill(np.nan)
     kernel(tables, np.empty(width, CELL), np.empty(MAX_MAXIMA, MAXIMUM), out, *settings)
     return out
 
@@ -87,7 +88,7 @@ def fit_many(frequencies: ArrayLike) -> pd.DataFrame:
     [0.8844, -1.0]
     """
     table = _checks.numeric(frequencies, "frequencies", ndim=2)
-    values = np.arange(table.shape[1], dtype=np.int64)[None]
+    values = np.arange(table.shape[1], dtype=np.int64)
     if isinstance(frequencies, pd.DataFrame):
         for k, label in enumerate(frequencies.columns):
             text = str(label[-1] if isinstance(label, tuple) else label).removesuffix(".0")
@@ -97,8 +98,8 @@ def fit_many(frequencies: ArrayLike) -> pd.DataFrame:
 
     def fit_block(rows: slice) -> None:
         # Checked here, so that the threads share that work too.
-        block = np.ascontiguousarray(_checks.whole(table[rows], "frequencies"))
-        out[rows] = fit_rows(exact_tables(values, block))
+        checked = np.ascontiguousarray(_checks.whole(table[rows], "frequencies"))
+        out[rows] = fit_rows(block(values, values.astype(float), checked))
 
     blocks = (slice(start, start + _BLOCK) for start in range(0, len(table), _BLOCK))
     for _ in _parallel.imap(fit_block, blocks):

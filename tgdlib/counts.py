@@ -85,9 +85,9 @@ class Counts:
                 raise ValueError(f"the data include {label}, which is below minimum = {minimum}")
             lower = np.maximum(lower, minimum)  # with no zeros, "2 or fewer" means 1-2
         wide = upper > lower
-        bands = _join(lower[wide], upper[wide]) if wide.any() else _NO_BANDS
+        bands = _join(lower[wide], upper[wide]) if np.count_nonzero(wide) else _NO_BANDS
         lower, upper, f = lower[seen], upper[seen], f[seen]
-        if (lower[1:] <= lower[:-1]).any():
+        if np.count_nonzero(lower[1:] <= lower[:-1]):
             order = np.lexsort((upper, lower))
             lower, upper, f = lower[order], upper[order], f[order]
             new = np.append(True, (lower[1:] != lower[:-1]) | (upper[1:] != upper[:-1]))
@@ -343,28 +343,40 @@ def free_shares(data: Counts) -> float:
     return float(max(cells - 1, np.sum((data.minimum < ends) & (ends < np.inf))))
 
 
-def fittable(data: Data, parameters: int = 2) -> Counts:
-    """Return the data as a frequency table to which so many parameters can be fitted."""
-    counts = as_counts(data)
-    if counts.values[-1] == counts.minimum:
-        lowest = "zero" if counts.upper[-1] == 0 else f"in the lowest class, {counts.labels[-1]}"
-        raise ValueError(
-            f"the counts are all {lowest} (n = {counts.n}), "
-            "so the likelihood has no maximum with q > 0"
-        )
-    closed = counts.n if counts.is_exact else counts.frequencies[counts.upper < np.inf].sum()
+def _check_classes(data: Counts, parameters: int) -> None:
+    """Refuse a table whose classes cannot fix so many parameters."""
+    closed = data.frequencies[data.upper < np.inf].sum()
     if closed == 0:
         raise ValueError(
-            f"the counts are all in an open class, {counts.labels[0]} (n = {counts.n}), "
+            f"the counts are all in an open class, {data.labels[0]} (n = {data.n}), "
             "so the likelihood has no maximum with q < 1"
         )
-    if (shares := free_shares(counts)) < parameters:
+    if (shares := free_shares(data)) < parameters:
         raise ValueError(
             f"too few classes to identify the model: {parameters} parameters need at least "
             f"{parameters + 1} classes, and the table has {shares + 1:.0f}"
         )
     # With an open class, this is the geometric's estimate of the mean from the classes' starts.
-    mean = counts.values.astype(float) @ counts.frequencies / closed
+    _check_mean(data.values.astype(float) @ data.frequencies / closed)
+
+
+def _check_mean(mean: float) -> None:
     if mean > LARGEST_MEAN:
         raise ValueError(f"the mean, {mean:g}, is too large: q would be rounded to 1")
+
+
+def fittable(data: Data, parameters: int = 2) -> Counts:
+    """Return the data as a frequency table to which so many parameters can be fitted."""
+    counts = as_counts(data)
+    largest = counts.values.item(-1)
+    if largest == counts.minimum:
+        lowest = "zero" if counts.upper[-1] == 0 else f"in the lowest class, {counts.labels[-1]}"
+        raise ValueError(
+            f"the counts are all {lowest} (n = {counts.n}), "
+            "so the likelihood has no maximum with q > 0"
+        )
+    if len(counts.bands):
+        _check_classes(counts, parameters)
+    elif largest > LARGEST_MEAN:
+        _check_mean(counts.mean)
     return counts

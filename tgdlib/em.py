@@ -45,6 +45,10 @@ def louis_information(data: Data, q: float, alpha: float) -> Information:
     sample, (q, alpha) = _sample(as_counts(data)), _checks.point(q, alpha)
     if abs(alpha) == 1:
         raise ValueError(f"Louis's formula needs -1 < alpha < 1; got the boundary {alpha:g}")
+    return _information(sample, q, alpha)
+
+
+def _information(sample: Sample, q: float, alpha: float) -> Information:
     c_qq, c_aa, m_qq, m_qa, m_aa = kernels.louis_terms(sample, q / (1 - q), alpha)
     complete, missing = np.diag([c_qq, c_aa]), np.array([[m_qq, m_qa], [m_qa, m_aa]])
     return Information(complete - missing, complete, missing)
@@ -93,10 +97,10 @@ def _trace(
     )
 
 
-def _covariance(data: Counts, q: float, alpha: float) -> Floats:
+def _covariance(sample: Sample, q: float, alpha: float) -> Floats:
     """Invert Louis's information, if it is positive definite."""
     if abs(alpha) < 1:
-        (a, b), (_, d) = louis_information(data, q, alpha).observed
+        (a, b), (_, d) = _information(sample, q, alpha).observed
         if a > 0 and a * d > b * b:
             return np.array([[d, -b], [-b, a]]) / (a * d - b * b)
     return np.full((2, 2), np.nan)
@@ -118,10 +122,11 @@ def fit_em(
     if start is None:
         ends = np.empty(MAX_MAXIMA, MAXIMUM)
         count, best, total = kernels.from_all_starts(sample, ends, rule)
-        origin = ends["start_mu"][best], ends["start_alpha"][best]
-        steps, converged = int(ends["steps"][best]), bool(ends["converged"][best])
-        kept = [i for i in range(count) if ends["converged"][i] or i == best]
-        points = ranked(ends[kept], kept.index(best))
+        chosen = ends[best]
+        origin = chosen["start_mu"], chosen["start_alpha"]
+        steps, converged = int(chosen["steps"]), bool(chosen["converged"])
+        kept = [i for i in range(count) if ends[i]["converged"] or i == best]
+        points = ranked(ends.take(kept), kept.index(best))
         if len(kept) < count:
             remarks.append("Some starts did not converge, so a higher maximum is not ruled out.")
     else:
@@ -142,7 +147,7 @@ def fit_em(
         *points[0],
         method="em",
         data=data,
-        cov=_covariance(data, q, alpha),
+        cov=_covariance(sample, q, alpha),
         converged=converged,
         local_maxima=points if converged else (),
         iterations=total,

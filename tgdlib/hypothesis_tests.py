@@ -100,7 +100,7 @@ def _score_in_classes(data: Counts) -> float:
 
 
 def _chi_square_test(data: Counts, method: str, information: str | None) -> GeometricTest:
-    (row,) = batch.fit_rows(as_tables(data))
+    row = batch.fit_rows(as_tables(data))[0]
     if method == "score" and len(data.bands):
         row["score"] = _score_in_classes(data)
     statistic, note = float(row["score_observed" if information == "observed" else method]), ""
@@ -180,4 +180,4 @@ def geometric_test(
         test = _bootstrap(counts, total, rng)
     else:
         test = _chi_square_test(counts, method, information)
-    return replace(test, note=f"{test.note} {note}".strip())
+    return replace(test, note=f"{test.note} {note}".strip()) if note else test

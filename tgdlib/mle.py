@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
+
 from ._kernels import likelihood as kernels
 from ._packing import as_sample
-from ._search import search
+from ._search import ranked, search
 from ._types import Point
 from .batch import as_frame, by_row, fit_many
 from .counts import Counts, free_shares
@@ -15,8 +17,9 @@ __all__ = ["as_frame", "by_row", "fit_geometric", "fit_many", "fit_mle", "q_rang
 
 def fit_mle(data: Counts) -> Fit:
     """Return the global maximum of the likelihood."""
-    maxima, _, cov = search(data)
-    best, *others = maxima
+    found, place, (var_q, between, var_alpha) = search(data)
+    best, *others = maxima = ranked(found, place)
+    cov = np.array([var_q, between, between, var_alpha]).reshape(2, 2)
     if data.minimum and best.alpha > 1 - 1e-11:
         raise ValueError(
             f"minimum = {data.minimum} is so far into the tail that alpha would be rounded to 1. "

@@ -71,7 +71,7 @@ class Fit:
     def __post_init__(self) -> None:
         if self.at_boundary or not self.converged:
             object.__setattr__(self, "cov", np.full((2, 2), np.nan))
-        self.cov.flags.writeable = False
+        self.cov.setflags(write=False)
 
     @property
     def se(self) -> Floats:

@@ -47,7 +47,7 @@ class _Chunk(NamedTuple):
 
     def samples(self) -> Iterator[Counts]:
         frequencies = self.tables.frequencies
-        return map(Counts, np.broadcast_to(self.tables.starts, frequencies.shape), frequencies)
+        return map(Counts, np.broadcast_to(self.tables.values, frequencies.shape), frequencies)
 
 
 def _columns(records: Records) -> dict[str, Floats]:
@@ -98,9 +98,13 @@ def _totals(
     for cell, rows in chunks:
         for label, sums in zip(itertools.product(*labels.values()), rows, strict=True):
             totals[*cell, *label].update(sums)
-    columns = pd.DataFrame(totals.values(), dtype=float)
     frame = pd.DataFrame(totals.keys(), columns=[*_Cell._fields, *labels])
-    return frame, {str(name): column.to_numpy() for name, column in columns.items()}
+    return frame, {name: np.array([row[name] for row in totals.values()]) for name in sums}
+
+
+def _with_tallies(frame: pd.DataFrame, total: int, tallies: dict[str, Floats]) -> pd.DataFrame:
+    whole = {name: tally.astype(int) for name, tally in tallies.items()}
+    return frame.assign(replications=int(total), **whole)
 
 
 def _names(chosen: Sequence[str], choices: Sequence[str], name: str) -> list[str]:
@@ -246,7 +250,7 @@ def estimator_study(
         return _columns(batch.run(kernels.em_rows, kernels.EM, chunk.tables, first, rule))
 
     def work(chunk: _Chunk) -> _Sums:
-        zeros = np.sum(chunk.tables.starts * chunk.tables.frequencies, axis=1) == 0
+        zeros = np.sum(chunk.tables.values * chunk.tables.frequencies, axis=1) == 0
         fits = [estimates(chunk, method) | {"degenerate": zeros} for method in names]
         truth = {"q": chunk.cell.q, "alpha": chunk.cell.alpha}
         return [_sums(found, name, truth[name], critical) for found in fits for name in truth]
@@ -279,7 +283,7 @@ def estimator_study(
         "unconverged": sums["unconverged"],
         "no_se": count - with_se,
     }
-    return frame.assign(replications=int(replications)).join(pd.DataFrame(tallies).astype(int))
+    return _with_tallies(frame, replications, tallies)
 
 
 def _bootstrap_pvalues(chunk: _Chunk, ratios: Floats) -> Floats:
@@ -359,4 +363,4 @@ def power_study(
 
     frame, sums = _totals(_chunks(work, q, alpha, n, replications, rng, progress), test=names)
     frame["power"], frame["mcse"] = _proportion(sums.pop("rejected"), replications)
-    return frame.assign(replications=int(replications)).join(pd.DataFrame(sums).astype(int))
+    return _with_tallies(frame, replications, sums)

@@ -18,45 +18,49 @@ ESTIMATE = floats_named(*_ESTIMATE)
 MLE = floats_named(*_ESTIMATE, "maxima", *_STATISTICS)
 EM = floats_named(*_ESTIMATE, "converged")
 PROFILE = floats_named("profile_q")
+Covariance = tuple[float, float, float]  # var q, cov, var alpha
 
 
 @kernel
 def _load(tables: Tables, row: int, cells: Records) -> Sample:
     """Copy a row's occupied classes, joining repeats. A sample with no maximum has no cells."""
-    source = row if len(tables.starts) > 1 else 0
+    source = row if len(tables.values) > 1 else 0
     size, n, total, closed = 0, 0.0, 0.0, False
     last_start = last_width = -1.0
     for k in range(tables.frequencies.shape[1]):
         frequency = float(tables.frequencies[row, k])
         if frequency > 0:
-            start, width = float(tables.starts[source, k]), tables.widths[source, k]
+            first = tables.values[source, k]
+            start, width = float(first - tables.minimum), tables.upper[source, k] - first + 1
             if start != last_start or width != last_width:
                 cells[size].start, cells[size].width, cells[size].frequency = start, width, 0.0
                 size, last_start, last_width = size + 1, start, width
             cells[size - 1].frequency += frequency
             n, total, closed = n + frequency, total + frequency * start, closed or width < math.inf
-    return Sample(cells[: size if total > 0 and closed else 0], tables.minimum, n, total / n)
+    if total == 0 or not closed:
+        size = 0
+    return Sample(cells[:size], float(tables.minimum), n, total / n)
 
 
 @kernel
-def _store(sample: Sample, mu: float, alpha: float, height: float, result: Records) -> float:
-    """Record an estimate with its standard errors, and return the covariance of q and alpha."""
+def _store(sample: Sample, mu: float, alpha: float, height: float, result: Records) -> Covariance:
+    """Record an estimate with its standard errors, and return its covariance."""
     var_q, between, var_alpha = covariance(sample, mu, alpha)
     result.q, result.alpha, result.loglik = mu / (1 + mu), alpha, height
     result.se_q, result.se_alpha = math.sqrt(var_q), math.sqrt(var_alpha)
-    return between
+    return var_q, between, var_alpha
 
 
 @entry_point
 def mle_rows(
     tables: Tables, cells: Records, maxima: Records, out: Records, low: float, high: float
-) -> tuple[int, int, float]:
+) -> tuple[int, int, Covariance]:
     """Fill ``out`` with MLE, keeping alpha between ``low`` and ``high``.
 
     ``score`` holds for ungrouped counts. The last row's maxima stay in ``maxima``. Return
-    their number, the place of the global one, and its covariance of q and alpha.
+    their number, the place of the global one, and its covariance.
     """
-    count, best, between = 0, 0, math.nan
+    count, best, cov = 0, 0, (math.nan, math.nan, math.nan)
     for row in range(len(out)):
         sample, result = _load(tables, row, cells), out[row]
         if len(sample.cells) == 0:
@@ -72,19 +76,20 @@ def mle_rows(
         best = choose(maxima, count, null_mu, null_loglik)
         for i in range(count):
             maxima[i].alpha = unshifted(sample, maxima[i].mu, maxima[i].alpha)
-        between = _store(sample, maxima[best].mu, maxima[best].alpha, maxima[best].loglik, result)
+        cov = _store(sample, maxima[best].mu, maxima[best].alpha, maxima[best].loglik, result)
 
         result.lr = max(2 * (result.loglik - null_loglik), 0.0)
-        result.wald = result.wald_smaller_q = (result.alpha / result.se_alpha) ** 2
+        z = result.alpha / result.se_alpha
+        result.wald = result.wald_smaller_q = z * z
         if best > 0:
             _, _, variance = covariance(sample, maxima[0].mu, maxima[0].alpha)
             result.wald_smaller_q = maxima[0].alpha * maxima[0].alpha / variance
         d, q = true_derivatives(sample, null_mu, 0.0), null_mu / (1 + null_mu)
-        stretch = unseen_factor(sample, null_mu)
-        efficient = (stretch * q / (1 + q)) ** 2 / (1 + q + q * q)
+        scale = unseen_factor(sample, null_mu) * q / (1 + q)
+        efficient = scale * scale / (1 + q + q * q)
         result.score = d.a * d.a / (sample.n * efficient)
         result.score_observed = d.a * d.a / (d.ta * d.ta / d.tt - d.aa)
-    return count, best, between
+    return count, best, cov
 
 
 @entry_point

@@ -122,8 +122,10 @@ def _distance(sample: Sample, mu: float, alpha: float) -> float:
     """Return how many standard errors away the nearest maximum is; inf if none is in sight.
 
     The length of an EM step cannot tell this: where EM is slow, it is short everywhere.
+    Call `loglik` at this point first, which fills in the cells.
     """
-    d = derivatives(sample, move_to(sample, mu), alpha)
+    geometric = sample.n * (sample.mean - mu), -sample.n * mu * (1 + mu)
+    d = derivatives(sample, geometric, alpha)
     if abs(alpha) == 1:
         return abs(d.t) / math.sqrt(-d.tt) if alpha * d.a >= 0 else math.inf
     efficient = d.ta * d.ta / d.aa - d.tt
@@ -138,7 +140,8 @@ def _edge(sample: Sample, alpha: float) -> Run:
     # On an edge no label is missing, so one M-step arrives; a second polishes it.
     mu, _ = step(sample, matching_mu(sample.mean, alpha), alpha)
     mu, _ = step(sample, mu, alpha)
-    return Run(mu, alpha, loglik(sample, mu, alpha), 2, _distance(sample, mu, alpha) < math.inf)
+    height = loglik(sample, mu, alpha)
+    return Run(mu, alpha, height, 2, _distance(sample, mu, alpha) < math.inf)
 
 
 @kernel

@@ -141,10 +141,10 @@ def fit_geometric(sample: Sample) -> tuple[float, float]:
 
 @kernel
 def loglik(sample: Sample, mu: float, alpha: float) -> float:
-    """Return the log-likelihood at a shifted alpha."""
+    """Return the log-likelihood at a shifted alpha, and leave the cells moved to this mu."""
+    move_to(sample, mu)
     if alpha == 1:
         return geometric_loglik(sample, mu * mu / (1 + 2 * mu))
-    move_to(sample, mu)
     total = geometric_loglik(sample, mu)
     for cell in sample.cells:
         if cell.start == 0:  # this may be nearly the whole sample, with a tilt close to 1

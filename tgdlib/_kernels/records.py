@@ -31,9 +31,13 @@ class Sample(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """Many samples. Starts and widths have a row for each sample, or one that all share."""
+    """Many samples, with the fields of `Counts`.
 
-    starts: Integers
-    widths: Floats
+    ``values`` and ``upper`` have a row for each sample, or one that all share. The arrays are
+    read-only, as those of `Counts` are: numba would compile everything again for others.
+    """
+
+    values: Integers
+    upper: Floats
     frequencies: Integers
-    minimum: float
+    minimum: int
