@@ -82,6 +82,25 @@ def write(tmp_path):
         raw("dose,fires\n", "{j}0 mg,{y}"),
         raw("Counts\n\nfires\n", "{y}"),
         raw("sep=,\nfires\n", "{y}"),
+        raw("sep=,\nsite,fires\n", "a;b{j},{y}"),
+        raw("Пожары\n", "{y}").encode("utf-16-le"),
+        # Labels with numbers in them.
+        raw("agegroup,fires\n", "{i}0-{i}9,{y}"),
+        raw("period,fires\n", "19{i}0-19{i}9,{y}"),
+        raw("hour,fires\n", "{i}-{j},{y}"),
+        raw("plot,fires\n", "1-{j},{y}"),
+        raw("dose,fires\n", "{i} mg,{y}"),
+        raw("fires,notes\n", "{y},{i} observers"),
+        raw("fires,rate\n", "{y},#DIV/0!"),
+        raw("fires,band\n", "{y},{j}0-{j}9"),
+        raw("kind,fires\n", "knee total,{y}"),
+        # Odd headers.
+        raw("site,Under 18\n", "s{j},{y}"),
+        raw("site,Never\n", "s{j},{y}"),
+        raw("site,fires\n,(n)\n", "s{j},{y}"),
+        raw("date,site,fires\n,,-\n", "2021-03-0{j},Moor,{y}"),
+        raw('"notes" "count"\n', '"{j}" "" {y}'),
+        raw("Field survey\nObserver: JS\n\n", "2021-03-0{j},{y}"),
     ],
 )
 def test_raw_counts_as_people_save_them(write, content):
@@ -99,6 +118,9 @@ def test_raw_counts_as_people_save_them(write, content):
         table("sep=;\nvalue;count\n", "{y};{f}"),
         table('"","Var1","Freq"\n', '"{j}","{y}",{f}'),
         table("deaths Freq\n", "{j} {y} {f}"),
+        table(",Freq,deaths\n", "{j},{f},{y}"),
+        table(",Freq,cumulative\n", "{y},{f},{f}"),
+        table("deaths,frequency\n(n),(n)\n", "{y},{f}"),
         table("  value   frequency\n", "   {y}    {f}"),
         table(",frequency\n", "{y},{f}"),
         table("deaths,frequency,percent\n", "{y},{f},{f}"),
@@ -184,7 +206,19 @@ def test_tables_as_people_save_them(write, content):
         ("age,visits\n40,#REF!\n33,#REF!\n40,#REF!\n", "row 2.*#REF!"),
         ("value,frequency\n0,40\n01-Feb,26\n03-May,9\n6+,3\n", "row 3.*is a date.*3 to 5"),
         ("size,count\n2-Jan,26\n5-Mar,9\n10-Jun,3\n", "row 2.*is a date"),
-        (",people\n0,595\n1,205\n2,64\n3,17\n4,13\n", "ambiguous"),
+        ("value,age\n38 visits,20\n61 visits,63\n38 visits,76\n", "'38 visits' is text"),
+        ("staff,firms\nMicro (1-9),40\nSmall (10-49),26\nLarge (50+),3\n", "'Micro .1-9.' is"),
+        ("staff,firms\nunder 10 people,40\n10-49 people,26\n50+ people,3\n", "people' is text"),
+        ("Größe,Firmen\n1 bis 9,40\n10 bis 49,26\n50 und mehr,3\n", "'1 bis 9' is text"),
+        # Bands may be classes, or the labels of raw counts.
+        ("age,count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n", "--column 1 --frequency 2"),
+        ("depth,cases\n0-4,3\n5-9,1\n10-14,2\n", "--column 2 --frequency none"),
+        ("depth,count\n0-10,3\n10-20,0\n20-30,1\n", "--column 2 --frequency none"),
+        ("site,65+\na,3\nb,0\nc,1\n", "65. in row 1 could be a header"),
+        ("day,1,2,3,4,5\nfires,3,0,1,0,2\n", "--column fires --frequency none"),
+        ("0 1 3 2 4\n2 1 1 0 2\n", "ambiguous"),
+        ("site,fires\na,3\nb,2\nTotal north,5\nc,1\nd,0\n", "row 4 is a totals row"),
+        ("site,fires\na,3\nb,2\nAll sites,5\nSource: survey,\n", "row 4 is a totals row"),
         ("colour,frequency\nred,3\nblue,5\n", "ambiguous"),
         ("value,0,1,2,3\nfrequency,40,26,-,3\n", "entry 3, column 'frequency': '-'"),
         ("0 1 2 0 3\n1 0 0 2 1\n", "ambiguous"),
@@ -256,6 +290,39 @@ def test_naming_a_column_does_not_hide_a_fault(write, content, cause):
         read_counts(write(content), "visits")
 
 
+@pytest.mark.parametrize(
+    ("content", "column", "expected"),
+    [
+        ("temp,count\n3.5,1\n1.3,2\n6.9,5\n2.2,6\n", "count", [1, 2, 5, 6]),
+        ("year,n\n1990,0\n1991,2\n1992,3\n1993,7\n", "n", [0, 2, 3, 7]),
+        ("visits,age\n0,57\n1,60\n2,24\n3,42\n", "visits", [0, 1, 2, 3]),
+        ("a,1,2,5\nb,0,0,1\nc,4,1,1\n", 3, [2, 0, 1]),
+        (",2019\n0,3\n1,0\n2,1\n", "2019", [3, 0, 1]),
+        ('"","n"\n"1",4\n"2",NA\n"3",9\n', None, [4, 9]),
+        (",fires\n0,30\n1,15\n2,7\n3,4\n", None, [30, 15, 7, 4]),
+    ],
+)
+def test_a_short_sample_is_not_mistaken_for_a_table(write, content, column, expected):
+    assert read_counts(write(content), column) == Counts.from_sample(expected)
+
+
+@given(st.permutations([("0-5", 40), ("6-10", 26), ("11-999", 10), ("1.000+", 3)]))
+def test_bands_may_come_in_any_order(tmp_path_factory, rows):
+    path = tmp_path_factory.mktemp("bands") / "counts.csv"
+    path.write_text("km;people\n" + "".join(f"{band};{f}\n" for band, f in rows))
+    expected = Counts.from_table({(0, 5): 40, (6, 10): 26, (11, 999): 10, (1000, np.inf): 3})
+    for options in {}, {"column": "km"}, {"frequency": "people"}:
+        assert read_counts(path, **options, quiet=True) == expected
+
+
+def test_a_refusal_offers_only_readings_that_work(write):
+    with pytest.raises(ValueError, match="'None' is text") as refusal:
+        read_counts(write("visits,people\nNone,40\nOne,26\nTwo,10\n"))
+    assert re.findall(r"--column \w+", str(refusal.value)) == ["--column 2"]
+    with pytest.raises(ValueError, match=r"ambiguous: it could.*--column 1 --frequency 2"):
+        read_counts(write('claims,count\n0,"7,840"\n1,"1,317"\n2,239\n'))
+
+
 def test_tables_that_pandas_writes(write):
     expected = ref.table(TABLE)
     tally = pd.Series(expected.to_sample(), name="visits").value_counts()
@@ -281,6 +348,7 @@ def test_the_reading_is_reported(write, capsys):
 def test_labels_in_unknown_words_leave_a_doubt_in_the_account(write):
     table = read_counts(write("Besuche,Leute\nkeine,40\neiner,26\nzwei,10\ndrei,3\n"))
     assert "like frequencies" in table.source
+    assert "like frequencies" in read_counts(write(",people\n0,595\n1,205\n2,64\n3,17\n")).source
     assert "like frequencies" not in read_counts(write(raw("place,fires\n", "p{j},{y}"))).source
 
 
@@ -409,7 +477,8 @@ BANDS = {"0-1": 40, "2-3": 26, "4-5": 10, "6+": 3}
         "0-1 40\n2-3 26\n4-5 10\n6+ 3\n",
         "visits people\n1 or fewer 40\n2 to 3 26\n4 to 5 10\nmore than 5 3\n",
         "visits,people\n6+,3\n4-5,10\n2-3,26\n0-1,40\n",
-        "age,count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n",
+        "visits,people\n2-3,26\n0-1,40\n6+,3\n4-5,10\n",
+        "visits,people\n0 to <2,40\n2 to under 4,26\n4-<6,10\n6+,3\n",
         "Visits 0-1 2-3 4-5 6 or more\nPeople 40 26 10 3\n",
         "visits\n" + "1 or less\n" * 40 + "2 to 3\n" * 26 + "4 to 5\n" * 10 + "6 and over\n" * 3,
         "Visits,0-1,2-3,4-5,6+\nPeople,40,26,10,3\n",
@@ -455,7 +524,8 @@ def test_frequencies_beside_cumulative_ones(write):
     ],
 )
 def test_thousands_among_whole_frequencies(write, content):
-    assert read_counts(write(content)) == Counts([0, 1, 2], [7840, 1317, 239])
+    data = read_counts(write(content))
+    assert data == Counts([0, 1, 2], [7840, 1317, 239]) and "for thousands" in data.source
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,11 @@ Class = tuple[int, float]  # the first and the last count; the last is inf if th
 
 _N = r"([0-9]{1,17})(?:\.0*)?"
 _END = r"([-+]?(?:inf|[0-9]+(?:\.[0-9]*)?))"
-_RANGE = rf"(?:from )?{_N}(?: ?(?:--|[-\u2010-\u2015\u2212]|to|\.\.) ?{_N})?"
+_THOUSANDS = r"\b[1-9][0-9]{0,2}([,. '][0-9]{3})+\b"
+_TO = r" ?(?:--|[-\u2010-\u2015\u2212]|to|\.\.) ?"
+_BELOW = r"(?:<|fewer than|less than|under|below) ?"
+_RANGE = rf"(?:from )?{_N}(?:{_TO}{_N})?"
+_UP_TO_UNDER = rf"(?:from )?{_N}{_TO}{_BELOW}{_N}"
 _INTERVAL = rf"([\[(]) ?{_END} ?[,;] ?{_END} ?([\])])"
 # Each way to write a class with one end, and how its number gives the two ends.
 _ONE_SIDED = {
@@ -21,7 +25,7 @@ _ONE_SIDED = {
     rf"(?:>|more than|greater than|over|above) ?{_N}": "above",
     rf"{_N} (?:or|and|&) (?:fewer|less|under|below|lower)": "to",
     rf"(?:<=|=<|≤|⩽|at most|up to) ?{_N}": "to",
-    rf"(?:<|fewer than|less than|under|below) ?{_N}": "below",
+    rf"{_BELOW}{_N}": "below",
 }
 
 
@@ -37,8 +41,10 @@ def _inside(left: float, right: float, has_left: bool, has_right: bool) -> Class
 def _from_text(text: str) -> Class | None:
     if found := re.fullmatch(_INTERVAL, text):  # as pandas prints one
         return _inside(float(found[2]), float(found[3]), found[1] == "[", found[4] == "]")
-    if not re.fullmatch(r"[0-9,.]+", text):  # alone, 1,000 could have a decimal comma
-        text = re.sub(r"(?<=[0-9]),(?=[0-9]{3}\b)", "", text)
+    if not re.fullmatch(r"[0-9,.]+", text):  # alone, 1,000 could have a decimal mark
+        text = re.sub(_THOUSANDS, lambda number: re.sub(r"\D", "", number[0]), text)
+    if found := re.fullmatch(_UP_TO_UNDER, text):
+        return int(found[1]), int(found[2]) - 1
     if found := re.fullmatch(_RANGE, text):
         return int(found[1]), int(found[2] or found[1])
     for pattern, side in _ONE_SIDED.items():

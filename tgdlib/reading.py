@@ -40,14 +40,12 @@ def _plural(number: int, noun: str) -> str:
 def _read(
     path: Path, column: rule.Choice, frequency: rule.Choice, sheet: str | None, minimum: int
 ) -> Counts:
-    wanted = [cells.plain(str(choice)) for choice in (column, frequency) if choice]
+    wanted = [cells.plain(str(choice or "")) for choice in (column, frequency)]
     source = _open(path, sheet, wanted)
-    found = table.locate(source, wanted)
+    found = table.locate(source, *wanted)
     reading = rule.choose(found, column, frequency)
     frequencies, blank = tally.count(source, found, reading)
     missing = frequencies.pop(None, 0)
-    if not frequencies:
-        raise ValueError(f"{reading.values} is empty: every cell is missing")
     if len(found.columns) == 1:  # there an empty row is an empty cell
         missing, blank = missing + blank, 0
 
@@ -58,13 +56,15 @@ def _read(
         notes.append(f"{_plural(missing, 'observation')} with a missing value left out")
     else:
         notes.append(f"{_plural(missing, 'missing cell')} skipped")
+    if reading.frequencies and reading.frequencies.has_thousands:
+        notes.append("marks as in 1,200 or 1.200 taken for thousands")
     if blank:
         notes.append(f"{_plural(blank, 'empty row')} skipped")
     account = (
         f"Read {_plural(frequencies.total(), 'count')} from {path.name!r}: {'; '.join(notes)}."
     )
     if rule.may_be_frequencies(found, reading):
-        account += " They fall away like frequencies: if so, give their values in digits."
+        account += " They fall away like frequencies: if so, name their column with --frequency."
     return Counts.from_table(frequencies, minimum, source=account)
 
 

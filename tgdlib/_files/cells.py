@@ -9,14 +9,21 @@ from .._checks import LARGEST
 from .._classes import Class, parse_class
 
 YEAR = re.compile(r"(19|20)\d\d")
+YEARS = re.compile(r"(19|20)\d\d(\W(19|20)\d\d)?")  # or a span of them
 TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,000 is one or a thousand
-UNKNOWN = re.compile(r"=\w.*|#[A-Z/0]+[!?]|[1-9]\d{0,2},\d{3}")  # some number: =A1, #REF!, 1,200
+UNKNOWN = re.compile(
+    r"=(formula in .*|[A-Z]*[\d(].*)|#[A-Z]+[!?]|[1-9]\d{0,2},\d{3}"
+)  # some number: =A1, #REF!, 1,200
 
 _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|inf(inity)?)", re.I)
 _GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
 _WORDS = {"zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
 _WORDS |= {"none": 0, "nil": 0, "never": 0, "once": 1, "twice": 2}
-_SPELT = re.compile(rf"(?P<count>{'|'.join(_WORDS)}|\d{{1,3}})(:|[-+\d]* [^\W\d]+)?", re.I)
+# "0:", "2 people", "10-49 staff" and "Small (10-49)", but not "5 mg" or "2 weeks".
+_DRESSED = re.compile(
+    r"(?P<bare>.+?)(:| (?!year|yrs|month|week)[^\W\d]{3,})|.+ \((?P<band>\d+\D.*)\)"
+)
+_FOREIGN_BAND = re.compile(r"(\d+) [^\W\d]+ (\d+)")  # 1 bis 9
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ISO_DATE = r"\d{4}-(?P<mm>\d\d)-(?P<dd>\d\d).*"
 DATE = re.compile(rf"{_ISO_DATE}|(?P<day>\d\d?)[-. ]+(?P<month>{'|'.join(_MONTHS)})\w*", re.I)
@@ -47,10 +54,15 @@ def is_numeric(text: str) -> bool:
     return bool(valid(text) or _NUMBER.fullmatch(text.rstrip("%")) or UNKNOWN.fullmatch(text))
 
 
+def is_text(text: str) -> bool:
+    """Tell whether a cell is neither missing nor meant as a number."""
+    return not (is_missing(text) or is_numeric(text))
+
+
 def is_name(text: str) -> bool:
-    """Tell whether a cell could head a column, and is not a dash or a count in words."""
+    """Tell whether a cell is text, and is not a dash or a count in words."""
     in_words = text.casefold() in {*_WORDS, "many", "unknown", "missing"}
-    return not (in_words or is_missing(text) or is_numeric(text) or re.fullmatch(r"[^\w#]+", text))
+    return is_text(text) and not (in_words or re.fullmatch(r"[^\w#]+", text))
 
 
 def parse(text: str, mark: str = "") -> Class:
@@ -96,6 +108,10 @@ def suggested(text: str) -> Class | None:
         month = int(date["mm"] or _MONTHS.index(plain(date["month"])) + 1)
         day = int(date["dd"] or date["day"])
         return min(month, day), max(month, day)
-    if spelt := _SPELT.fullmatch(text):
-        return valid(str(_WORDS.get(spelt["count"].lower(), spelt["count"])))
-    return parse(text, "thousands") if TWO_WAYS.fullmatch(text) else None
+    if TWO_WAYS.fullmatch(text):
+        return parse(text, "thousands")
+    if band := _FOREIGN_BAND.fullmatch(text):
+        text = f"{band[1]}-{band[2]}"
+    elif dressed := _DRESSED.fullmatch(text):
+        text = dressed["bare"] or dressed["band"]
+    return valid(str(_WORDS.get(text.casefold(), text)))

@@ -11,7 +11,11 @@ from .source import Row
 _FREQUENCY = {"frequency", "frequencies", "freq"}
 _MAYBE_FREQUENCY = {"count", "counts", "n", "f", "number", "observed"}
 _VALUE = {"value", "values", "y", "k", "x", "var1"}
-_TIMES = {"date", "day", "week", "month", "quarter", "year", "hour", "period"}
+_TIMES = {"date", "day", "week", "month", "quarter", "year", "hour", "period", "season", "time"}
+_NOTES = {"note", "notes", "comment", "comments", "remark", "remarks"}
+_AGES = re.compile(r"age(s|gr\w*|gp|band|class|\W.*|_.*)?")
+_ROW_NAMES = re.compile(r"unnamed: ?0|\.\.\.1|index|rows?|row.?names?|obs|#|(.*[ _.])?id")
+_SHARES = re.compile(r"%|per ?cent|pct|share|proportion|cum(\b|_|ul)")
 KNOWN = _FREQUENCY | _MAYBE_FREQUENCY | _VALUE
 
 
@@ -24,11 +28,14 @@ class Column:
         self.named_frequency = self.key in _FREQUENCY
         self.named_count = self.key in _MAYBE_FREQUENCY  # raw counts are headed so as well
         self.named_value = self.key in _VALUE
+        self.named_share = bool(_SHARES.search(self.key))  # whole numbers, yet no frequencies
+        self.named_row = bool(_ROW_NAMES.fullmatch(self.key))
 
         self.filled = [text for text in texts if not cells.is_missing(text)]
         self.distinct = len(set(self.filled)) == len(self.filled)
         self.has_numbers = any(map(cells.is_numeric, self.filled))
         self.has_bare_digits = any(map(str.isdecimal, self.filled))
+        self.has_thousands = self.has_bare_digits and any(map(cells.TWO_WAYS.fullmatch, texts))
         self.three_decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in self.filled)
 
         self.valid = list(filter(None, map(cells.valid, self.filled)))
@@ -38,6 +45,9 @@ class Column:
         self.starts = [first for first, _ in self.spans]
         self.has_zero = (0, 0) in self.spans
         self.steps = [first - last for (_, last), (first, _) in pairwise(self.spans)]
+        ordered = sorted(self.spans)
+        self.gaps = [first - last for (_, last), (first, _) in pairwise(ordered)]
+        self.in_order = ordered in (self.spans, self.spans[::-1])
         self.rising = min(self.steps, default=0) > 0
 
     def __str__(self) -> str:
@@ -53,29 +63,34 @@ class Column:
 
     def holds_counts(self) -> bool:
         """Tell whether the column may be meant as counts, even if it cannot be read as such."""
+        if self.has_classes and self.distinct and min(self.gaps, default=0) < 0:
+            return self.has_bare_digits  # 1-1, 1-2, 1-3 are codes
         if any(first == last for first, last in self.valid):
             return True
-        if self.filled and all(map(cells.UNKNOWN.fullmatch, self.filled)):
+        if self.key in _NOTES or len(self.filled) <= len(self.texts) / 2:
+            return False
+        if all(map(cells.UNKNOWN.fullmatch, self.filled)):
+            return True
+        if self.key in KNOWN and len(self.spans) == len(self.filled):
             return True
         if len(set(self.spans)) < 2 or len(self.spans) < len(self.filled) / 2:
             return False
-        # Bands of age, doses and dates are labels, unless they look like the classes of a count.
+        # Bands, doses and dates are labels, unless they look like the classes of a count.
         first, last = min(self.spans)
-        starts_low = first <= 1 and last < 5 and not cells.DATE.fullmatch(self.filled[0])
+        starts_low = first <= 1 and last < 5 and not any(map(cells.DATE.fullmatch, self.filled))
         return starts_low or self.is_listed()
 
     def is_listed(self) -> bool:
         """Tell whether the cells run like the values of a table, as raw counts seldom do."""
         if not self.distinct:
             return False
-        ordered, several = sorted(self.spans), len(self.spans) > 2
-        if self.has_classes and several and ordered in (self.spans, self.spans[::-1]):
-            return True
+        several = len(self.spans) > 2
+        if self.has_classes and several and min(self.gaps) >= 0:
+            return self.in_order or max(self.gaps) <= 1
         if self.rising:
             return self.steps[0] == 1 or (several and self.starts[0] <= 1)
         # A table in order of frequency still has most of its values next to another.
-        neighbours = sum(first == last + 1 for (_, last), (first, _) in pairwise(ordered))
-        return neighbours >= max(4, len(ordered) / 2)
+        return self.gaps.count(1) >= max(4, len(self.spans) / 2)
 
     def is_stacked(self) -> bool:
         """Tell whether the cells list the same values again and again, once for each group."""
@@ -84,15 +99,21 @@ class Column:
 
     def is_dates(self) -> bool:
         """Tell whether the column is named after a unit of time, or holds years."""
-        return self.key in _TIMES or all(map(cells.YEAR.fullmatch, self.filled))
+        return self.key in _TIMES or all(map(cells.YEARS.fullmatch, self.filled))
+
+    def is_label(self) -> bool:
+        """Tell whether the column says who or when, and so is no tally of anything."""
+        return self.named_row or self.is_dates() or bool(_AGES.fullmatch(self.key))
 
     def counts_from(self, *starts: int) -> bool:
         """Tell whether the cells number the rows, from one of these starts."""
         return bool(self.valid) and set(self.steps) <= {1} and self.starts[0] in starts
 
-    def tails_off(self) -> bool:
-        """Tell whether the numbers die away from a peak, as frequencies do."""
+    def tails_off(self, along: "Column | None" = None) -> bool:
+        """Tell whether the numbers die away from a peak, down the rows or as ``along`` rises."""
         f, half = self.starts, (len(self.starts) + 1) // 2
+        if along and len(along.starts) == len(f):
+            f = [number for _, number in sorted(zip(along.starts, f, strict=True))]
         if len(f) < 3 or max(f) < 10 or f.count(0) >= 0.75 * len(f):
             return False
         return fmean(f[:half]) > 2 * fmean(f[half:]) and 0 < f[-1] <= max(f) / 3

@@ -4,18 +4,17 @@ A column's part is decided by its name and its look, before any cell is checked.
 with a faulty cell stays a rival, and another never takes its place.
 """
 
-import re
+import math
 from typing import NamedTuple
 
+from .._classes import Class
 from . import cells
+from .candidates import candidates
 from .columns import Column
+from .source import Row
 from .table import Table
 
 Choice = str | int | None
-
-_ROW_NAMES = re.compile(r"\.\.\.1|rows?|row.?names?|obs|#|(.*[ _.])?id")
-_AGES = re.compile(r"age(s|[ _.].*)?")
-_SHARES = re.compile(r"%|per ?cent|share|proportion|cum(\b|_|ul)")  # whole, yet no frequencies
 
 
 class Reading(NamedTuple):
@@ -29,32 +28,20 @@ class Reading(NamedTuple):
             return f"raw counts from {self.values}"
         return f"values from {self.values}, frequencies from {self.frequencies}"
 
-
-def _is_index(first: Column, second: Column, rest: list[Column], named: bool) -> bool:
-    """Tell pandas' row numbers from the values of a table, which it writes in the same place."""
-    if named:  # the second column holds frequencies, so the values may come after it
-        return not first.has_zero and any(other.is_listed() for other in rest)
-    if (second.named_count or second.key == "0") and not second.has_zero:  # as from value_counts
-        repeats_itself = len(second.spans) > 50 or len(second.spans) >= 2 * len(set(second.spans))
-        return repeats_itself and first.counts_from(0, 1) and not second.tails_off()
-    falls_at_once = all(step < 0 for step in second.steps[:3])
-    return not (falls_at_once and second.tails_off())
-
-
-def _first_labels_rows(found: list[Column], weights: Column | None) -> bool:
-    """Tell whether the first column of numbers only labels the rows."""
-    first, second, *rest = found
-    if second is weights and not rest:
-        return False
-    named = second is weights or second.named_frequency
-    before_frequencies = named or second.named_count
-    if first.has_classes:
-        return bool(_AGES.fullmatch(first.key)) and not before_frequencies
-    if first.key == "x":  # R's name for row names, but also for values
-        return bool(rest) and not before_frequencies
-    if first.key in ("", "index", "unnamed: 0"):
-        return _is_index(first, second, rest, named)
-    return bool(_ROW_NAMES.fullmatch(first.key))
+    def read(self, row: Row) -> tuple[Class | None, int]:
+        """Return a row's value and frequency, or raise ValueError with the rest of a sentence."""
+        values, frequencies = self
+        value = values.read(row, "decimal" if values.three_decimals else "")
+        if frequencies is None:
+            return value, 1
+        mark = "decimal" if values.three_decimals and frequencies.three_decimals else ""
+        frequency = frequencies.read(row, "thousands" if frequencies.has_bare_digits else mark)
+        if value is None and frequency is None:
+            return None, 0
+        first, last = frequency or (0, None)
+        if first != last:
+            raise ValueError(f", {frequencies}: the frequency is missing, or is not one number")
+        return value, first
 
 
 def _is_bare_table(values: Column, other: Column) -> bool:
@@ -72,16 +59,22 @@ def _is_table(table: Table, reading: Reading, chosen: bool, pair: bool) -> bool:
     ``chosen`` says that the user named the values, and ``pair`` that no third column has counts.
     """
     values, other = reading
-    if other is None or _SHARES.search(other.key):
+    if other is None or other.named_share:
         return False
-    if table.turned and pair:
-        return True
     if other.named_frequency:
         return values.named_value or (values.distinct and (chosen or not values.is_dates()))
+    measured = 0 in values.gaps and not other.tails_off(values)  # as in 0-10, 10-20
+    if (values.is_label() or measured) and not chosen:
+        return False
+    if table.turned and pair and (other.tails_off() or not values.counts_from(1)):
+        return True
     if other.named_count and (chosen or values.has_classes or values.named_value):
         return values.is_listed() or (pair and values.distinct)
     if values.has_classes:
-        return pair and values.is_listed()
+        # Bands of depth, say, beside raw counts look much the same.
+        closed = all(first < last < math.inf for first, last in values.valid)
+        of_a_count = min(values.starts) <= 1 and not closed
+        return pair and values.is_listed() and (chosen or of_a_count or other.tails_off(values))
     return pair and not chosen and _is_bare_table(values, other)
 
 
@@ -91,13 +84,16 @@ def _may_be_table(values: Column, other: Column) -> bool:
         return other.holds_counts() or values.distinct
     if values.is_stacked():
         return other.holds_counts() and (other.named_count or values.has_classes)
-    if other.has_classes or not other.has_numbers or not values.distinct:
+    if other.has_classes or other.is_label() or not values.distinct or set(other.starts) == {1}:
         return False
-    if values.is_listed() and (other.number > values.number or len(values.spans) > 3):
+    after = other.number > values.number
+    if not other.holds_counts():  # shares, or frequencies such as 4.141
+        return after and other.has_numbers and values.is_listed() and other.tails_off()
+    if values.is_listed() and not other.counts_from(0, 1):
+        return after or values.gaps.count(1) >= 3 or other.tails_off(values) or other.named_count
+    if values.rising and other.named_count:
         return True
-    if values.rising:
-        return other.named_count or other.tails_off()
-    return other.tails_off() and any(start <= 1 for start in values.starts)
+    return after and other.tails_off(values) and (values.rising or min(values.starts) <= 1)
 
 
 def _may_be_meant(other: Column, readable: Column) -> bool:
@@ -109,8 +105,9 @@ def _may_be_meant(other: Column, readable: Column) -> bool:
     if readable.is_dates() or (readable.rising and len(readable.spans) > 2):
         return True
     only_missing = any(other.texts) and not other.filled
-    identifiers = bool(_ROW_NAMES.fullmatch(readable.key))
-    return readable.distinct and (identifiers or other.has_numbers or only_missing)
+    numbers = other.has_numbers and not other.has_classes
+    several = len(readable.spans) > 1
+    return several and readable.distinct and (readable.named_row or numbers or only_missing)
 
 
 def _beside(frequencies: Column, options: list[Column]) -> list[Reading]:
@@ -132,32 +129,51 @@ def _readings(table: Table, column: Choice, frequency: Choice) -> list[Reading]:
     """Return the plausible readings that agree with the user's options."""
     raw = isinstance(frequency, str) and cells.plain(frequency) == "none"
     weights = None if raw or frequency is None else table.find(frequency)
-    found = [c for c in table.columns if c.holds_counts()] or table.columns
-    labels = None
-    if table.header and len(found) > 1 and _first_labels_rows(found, weights):
-        labels, *found = found
+    found = candidates(table, weights)
     options = found if column is None else [table.find(column)]
+    if weights and column is None and found == [weights]:
+        options = table.columns
     if frequency is not None:
         return _beside(weights, options) if weights else list(map(Reading, options))
 
     chosen, tables = column is not None, _likeliest_tables(found, options)
-    if tables and all(_is_table(table, t, chosen, pair=len(found) == 2) for t in tables):
+    pair = sum(not c.named_share for c in found) == 2
+    if tables and all(_is_table(table, t, chosen, pair) for t in tables):
         return tables
     if len(options) > 1:
         return [*map(Reading, options[:5]), *tables]
     [values] = options
-    others = [c for c in table.columns if c not in (values, labels)]
+    others = [c for c in table.columns if c is not values]
     rivals = [Reading(c) for c in others if not chosen and _may_be_meant(c, values)]
     rivals += [Reading(values, c) for c in others if _may_be_table(values, c)]
     return [Reading(values), *rivals]
 
 
 def may_be_frequencies(table: Table, reading: Reading) -> bool:
-    """Tell whether raw counts could be the frequencies of labels that no rule can recognise."""
+    """Tell whether raw counts could be the frequencies of what were taken for labels."""
     counts = reading.values
-    labels = [c for c in table.columns if c.number < counts.number and not c.has_numbers]
-    has_labels = any(c.distinct and c.filled for c in labels)
+    before = [c for c in table.columns if c.number < counts.number]
+    has_labels = any(c.distinct and not c.is_dates() for c in before)
     return reading.frequencies is None and has_labels and counts.tails_off()
+
+
+def _fault(table: Table, reading: Reading) -> str:
+    """Return the first thing that would stop a reading, or ""."""
+    for column in reading:
+        if column and not column.filled:
+            return f"{column} is empty"
+    for number, row in table.body.items():
+        try:
+            reading.read(row)
+        except ValueError as fault:
+            return f"{table.place(number)}{fault}"
+    return ""
+
+
+def _offer(table: Table, reading: Reading) -> str:
+    """Describe a reading, with the options that choose it."""
+    values, frequencies = (table.option(c) if c else "none" for c in reading)
+    return f"{reading} (--column {values} --frequency {frequencies})"
 
 
 def choose(table: Table, column: Choice, frequency: Choice) -> Reading:
@@ -167,9 +183,13 @@ def choose(table: Table, column: Choice, frequency: Choice) -> Reading:
         raise ValueError("one column cannot be both the values and the frequencies")
     if len(readings) == 1:
         return readings[0]
-    options = " or ".join(
-        f"{r} (--column {r.values.number} --frequency {getattr(r.frequencies, 'number', 'none')})"
-        for r in readings
-    )
-    faults = (table.first_fault(c) for reading in readings for c in reading if c)
-    raise ValueError(f"ambiguous: it could hold {options}{next(filter(None, faults), '')}")
+    faults = {reading: _fault(table, reading) for reading in readings}
+    sound = [reading for reading in readings if not faults[reading]]
+    offers = " or ".join(_offer(table, reading) for reading in sound)
+    usable = {None, *(c for reading in sound for c in reading)}
+    fault = next((faults[reading] for reading in readings if not usable.issuperset(reading)), "")
+    if not sound:
+        raise ValueError(fault)
+    if fault:
+        raise ValueError(f"ambiguous: {fault}. If that column is not meant, it could hold {offers}")
+    raise ValueError(f"ambiguous: it could hold {offers}")

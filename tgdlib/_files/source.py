@@ -1,11 +1,14 @@
 """A file as a stream of rows, so that memory does not grow with its length."""
 
+import statistics
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 MAX_BYTES = 50_000_000
 
 Row = tuple[str, ...]
+Rows = dict[int, Row]  # by their numbers
 
 
 class Source(NamedTuple):
@@ -15,6 +18,16 @@ class Source(NamedTuple):
     form: str  # for the account of the reading
     separator: str = ""
     quoted: bool = False
+
+
+def by_column(rows: Rows) -> list[Row]:
+    """Return the cells of each column."""
+    return list(zip_longest(*rows.values(), fillvalue=""))
+
+
+def usual_width(rows: Rows) -> int:
+    """Return how many cells most rows have."""
+    return statistics.median_low(map(len, rows.values()))
 
 
 def check_size(size: int, limit: int, words: str) -> None:

@@ -1,14 +1,12 @@
 """Find the table in the first rows of a file: its header, and its columns."""
 
-import statistics
-from itertools import islice, zip_longest
+import shlex
+from itertools import zip_longest
 from typing import NamedTuple
 
-from . import cells
-from .columns import KNOWN, Column
-from .source import Row, Source, check_size
-
-Rows = dict[int, Row]
+from . import cells, header
+from .columns import Column
+from .source import Rows, Source, by_column, check_size, usual_width
 
 
 class Table(NamedTuple):
@@ -16,7 +14,7 @@ class Table(NamedTuple):
 
     body: Rows
     columns: list[Column]
-    header: int  # its row, or 0
+    header: int  # its last row, or 0
     width: int  # the cells that a row should have
     layout: str  # for the account of the reading
     turned: bool  # the file's rows are these columns
@@ -36,14 +34,9 @@ class Table(NamedTuple):
             raise ValueError(f"there is {cause} {choice!r}; the columns are {cells.brief(known)}")
         return found[0]
 
-    def first_fault(self, column: Column) -> str:
-        """Return a clause on the first cell that would stop a column from being read, or ""."""
-        for number, row in self.body.items():
-            try:
-                column.read(row)
-            except ValueError as fault:
-                return f"; in {self.place(number)}{fault}"
-        return "" if column.filled else f"; {column} is empty"
+    def option(self, column: Column) -> str:
+        """Return what a user should type to choose a column."""
+        return shlex.quote(column.name) if self.turned and column.name else str(column.number)
 
 
 def _first_rows(source: Source) -> Rows:
@@ -58,11 +51,7 @@ def _first_rows(source: Source) -> Rows:
     return rows
 
 
-def _by_column(rows: Rows) -> list[Row]:
-    return list(zip_longest(*rows.values(), fillvalue=""))
-
-
-def _turned(rows: Rows) -> Rows | None:
+def _turned(rows: Rows, column: str) -> Rows | None:
     """Turn a table that is printed across the page, with its values in a row, on its side."""
     if len(rows) >= 10:
         return None
@@ -78,78 +67,35 @@ def _turned(rows: Rows) -> Rows | None:
     top = min(lines)
     values = Column(1, "", lines[top][1:])
     has_header = any(len(row) >= len(rows[top]) and row[-1] for k, row in rows.items() if k < top)
-    if has_header or not values.is_listed() or values.is_dates():
+    listed = values.in_order and values.is_listed() and (values.has_classes or 1 in values.gaps)
+    if has_header or not listed or values.is_dates():
         return None
-    return {k: row for k, row in enumerate(_by_column(lines), 1) if row[0].lower() != "total"}
+    if column.isdecimal() and column != "1":  # turned, the values would be column 1
+        return None
+    return {k: row for k, row in enumerate(by_column(lines), 1) if row[0].lower() != "total"}
 
 
-def _is_mostly_numeric(texts: Row) -> bool:
-    flags = [cells.is_numeric(text) for text in texts if not cells.is_missing(text)]
-    return any(flags) and statistics.fmean(flags[flags.index(True) :]) >= 0.5
-
-
-def _is_title(row: Row, below: Row) -> bool:
-    """Tell whether a row of names is only a title, given the row of names right below it."""
-    has_other_shape = list(map(bool, row)) != list(map(bool, below))
-    return has_other_shape or any(" " in text for text in row)
-
-
-def _find_header(rows: Rows, wanted: list[str]) -> int:
-    """Return the header's row, or 0: the first row of names above the data that is no title."""
-    numeric = [k for k, texts in enumerate(_by_column(rows)) if _is_mostly_numeric(texts)]
-    if not numeric:
-        raise ValueError("the file has no column of numbers; it is empty, or holds only text")
-    header = 0
-    for number, row in islice(rows.items(), 100):
-        held = [row[k] for k in numeric if k < len(row) and row[k]]  # above the numbers
-        names = {cells.plain(text) for text in held if cells.is_name(text)}
-        asked = [t for t in row if cells.plain(t) in wanted and len(held) == len(numeric)]
-        if any(cells.is_name(text) or cells.YEAR.fullmatch(text) for text in asked):
-            return number
-        if number == 1 and 0 in numeric and row == ("", *map(str, range(len(row) - 1))):
-            return number  # pandas, for columns with no names
-        # A title may hold a year, or a note such as "Size:, 80". Any other number is data.
-        only_years = all(map(cells.YEAR.fullmatch, filter(cells.is_numeric, held)))
-        if not (only_years or row[0].endswith(":") or (names and not header)):
-            break
-        if not header:
-            if names or (not held and cells.is_name(row[0])):
-                header = number
-        elif names and (number > header + 1 or names & KNOWN or _is_title(rows[header], row)):
-            header = number
-    return header
-
-
-def locate(source: Source, wanted: list[str]) -> Table:
+def locate(source: Source, column: str, frequency: str) -> Table:
     """Separate titles and the header from the data, given the names that the user asks for."""
+    wanted = [name for name in (column, frequency) if name]
     rows = _first_rows(source)
-    if turned := _turned(rows):
+    if turned := _turned(rows, column):
         rows = {number: row for number, row in turned.items() if any(row)}
-    header = _find_header(rows, wanted)
-    body = {number: row for number, row in rows.items() if number > header}
+    top = header.find(rows, wanted)
+    names, layout = rows.get(top, ()), f"header in row {top}" if top else "no header"
+    if top and top + 1 in rows and header.is_units(rows[top + 1]):
+        top, layout = top + 1, f"{layout}, with units below"
+    body = {number: row for number, row in rows.items() if number > top}
     if not body:
-        raise ValueError(f"the file is empty below its header in row {header}")
-    names, texts = rows.get(header, ()), _by_column(body)
-    given, filled = sum(map(bool, names)), sum(map(any, texts))
-    width = statistics.median_low(map(len, body.values()))
-    layout = f"header in row {header}" if header else "no header"
+        raise ValueError(f"the file is empty below its header in row {top}")
 
-    # A header that is one name short is R's, which leaves out the row names, or else a title.
-    first = Column(1, "", texts[0])
-    one_short = header and len(names) + 1 == width == filled and first.distinct
-    may_be_title = given == 1 < filled and names[0] and cells.plain(names[0]) not in wanted
-    stands_apart, starts_at_zero = min(body) > header + 1, first.valid[:1] == [(0, 0)]
-    is_title = may_be_title and (stands_apart or starts_at_zero or " " in names[0] or not one_short)
-    is_sentence = source.separator == " " and given > filled
-    if is_title or is_sentence:
-        header, names, layout = 0, (), f"no header below the title in row {header}"
-    elif one_short and may_be_title and first.valid and not (source.quoted or first.counts_from(1)):
-        raise ValueError(f"ambiguous: row {header} could be a title; name both columns")
-    elif one_short and (source.separator or first.counts_from(1)):
+    role = header.role(top, names, body, source, wanted) if top else "names"
+    if role == "title":
+        top, names, layout = 0, (), f"no header below the title in row {top}"
+    elif role == "after row names":
         names, layout = ("", *names), f"{layout}; row names in the first column"
-
-    pairs = enumerate(zip_longest(names, texts), start=1)
-    columns = [Column(k, name or "", column or ()) for k, (name, column) in pairs]
-    columns = [column for column in columns if column.name or any(column.texts)]
+    pairs = enumerate(zip_longest(names, by_column(body)), start=1)
+    columns = [Column(k, name or "", texts or ()) for k, (name, texts) in pairs]
+    columns = [c for c in columns if c.name or any(c.texts)]
     layout = "a table laid out in rows" if turned else layout
-    return Table(body, columns, header, len(names) or width, layout, bool(turned))
+    return Table(body, columns, top, len(names) or usual_width(body), layout, bool(turned))

@@ -14,8 +14,10 @@ from .table import Table
 Tally = Counter[Class | None]  # None stands for a missing value
 
 _SUMMARIES = "totale?s?|sum|summe|gesamt|overall|mean|average|median"
-_SUMMARY = re.compile(rf"(.+ total|(grand |sub-?)?({_SUMMARIES}))( \(?n\)?)?:?", re.I)
-_CLOSING = re.compile(rf"(all|{_SUMMARIES})\b", re.I)  # an ordinary label in other rows
+_SUMMARY = re.compile(rf"(grand |sub-?)?({_SUMMARIES})( \(?n\)?)?:?", re.I)
+# These mark a total only if they occur once, since "knee total" may be a category.
+_TOTAL_OF = re.compile(r"\b(sub)?totals?\b", re.I)
+_CLOSING = re.compile(r"(all|overall|sum|mean|average)\b", re.I)  # and only in the last row
 _IS_TOTAL = "is a totals row; delete it, or if it is an observation, rename it or move it up"
 
 
@@ -30,26 +32,16 @@ def _observe(row: Row, width: int, reading: Reading, separator: str) -> tuple[Cl
         )
     if any(map(_SUMMARY.fullmatch, row)):
         raise ValueError(f" {_IS_TOTAL}")
-    values, frequencies = reading
-    value = values.read(row, "decimal" if values.three_decimals else "")
-    if frequencies is None:
-        return value, 1
-    mark = "decimal" if values.three_decimals and frequencies.three_decimals else ""
-    frequency = frequencies.read(row, "thousands" if frequencies.has_bare_digits else mark)
-    if value is None and frequency is None:
-        return None, 0
-    first, last = frequency or (0, None)
-    if first != last:
-        raise ValueError(f", {frequencies}: the frequency is missing, or is not one number")
-    return value, first
+    return reading.read(row)
 
 
-def _ends_in_total(found: Tally, table: Table, reading: Reading, last: Row) -> bool:
+def _ends_in_total(found: Tally, table: Table, reading: Reading, end: int, last: Row) -> bool:
     """Tell whether the last row sums up the others, by a label of its own or by its size."""
-    above = list(table.body.values())[:-1]
-    if any(_CLOSING.match(text) and not any(text in row for row in above) for text in last):
+    above = [row for number, row in table.body.items() if number < end]
+    others = [row for number, row in table.body.items() if number != end]
+    if any(_CLOSING.match(text) and not any(text in row for row in others) for text in last):
         return True
-    value, frequency = _observe(last, table.width, reading, "")
+    value, frequency = reading.read(last)
     if value is None:
         return 2 * frequency == found.total() > 2
     if reading.frequencies:
@@ -63,24 +55,32 @@ def _ends_in_total(found: Tally, table: Table, reading: Reading, last: Row) -> b
 
 
 def _starts_in_header(table: Table, reading: Reading) -> bool:
-    """Tell whether the first row may be a header of numbers: a year, or the 0, 1 of pandas."""
+    """Tell whether the first row may be a header: a year, a lone class, or the 0, 1 of pandas."""
     rest = [first for first, _ in reading.values.valid[1:]]
     if reading.frequencies:
         return table.body[min(table.body)] == ("0", "1") and 0 in rest
-    return bool(cells.YEAR.fullmatch(reading.values.texts[0])) and max(rest, default=500) < 500
+    top = reading.values.texts[0]
+    classes = [first < last for first, last in reading.values.valid]
+    if len(table.columns) > 1 and classes[:1] == [True] and not any(classes[1:]):
+        return True
+    return bool(cells.YEAR.fullmatch(top)) and max(rest, default=500) < 500
 
 
 def count(source: Source, table: Table, reading: Reading) -> tuple[Tally, int]:
     """Return how often each value occurs, and the number of empty rows among the others."""
 
     @lru_cache(maxsize=256)  # a long file repeats its rows
-    def observe(row: Row) -> tuple[Class | None, int] | None:
+    def observe(row: Row) -> tuple[Class | None, int, str] | None:
         if len(found) > 1_000_000:
             raise ValueError(" is past the limit of a million different values")
         row = cells.trim(row)
-        return _observe(row, table.width, reading, source.separator) if any(row) else None
+        if not any(row):
+            return None
+        label = next(filter(_TOTAL_OF.search, row), "")
+        return *_observe(row, table.width, reading, source.separator), label
 
     found: Tally = Counter()
+    totals: dict[str, int | None] = {}  # the row of each such label, or None if it repeats
     filled = 0
     for number, row in chain(table.body.items(), source.rows):
         try:
@@ -88,13 +88,23 @@ def count(source: Source, table: Table, reading: Reading) -> tuple[Tally, int]:
         except ValueError as fault:
             raise ValueError(f"{table.place(number)}{fault}") from None
         if observed:
-            value, frequency = observed
+            value, frequency, label = observed
             found[value] += frequency
-            filled, end, last = filled + 1, number, row
+            filled, end = filled + 1, number
+            if frequency and (value or reading.frequencies):  # a note below the data is neither
+                last_number, last = number, row
+            if label:
+                totals[label] = None if label in totals else number
+    if not any(found):
+        raise ValueError(f"{reading.values} is empty: every cell is missing")
+    if not found.total():
+        raise ValueError("the table is empty: every frequency is zero")
     start = min(table.body)
     if not table.header and _starts_in_header(table, reading):
         top = reading.values.texts[0]
         raise ValueError(f"ambiguous: {top} in row {start} could be a header; add one in words")
-    if _ends_in_total(found, table, reading, cells.trim(last)):
-        raise ValueError(f"{table.place(end)} {_IS_TOTAL}")
+    if total := next(filter(None, totals.values()), None):
+        raise ValueError(f"{table.place(total)} {_IS_TOTAL}")
+    if _ends_in_total(found, table, reading, last_number, cells.trim(last)):
+        raise ValueError(f"{table.place(last_number)} {_IS_TOTAL}")
     return found, end - (table.header or start - 1) - filled

@@ -14,7 +14,9 @@ from . import cells
 from .source import Row, Source, check_size
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
-_WORDY_CLASS = re.compile(r"\d to \d|\d (or|and) (more|over|above|fewer|less)\b| than \d", re.I)
+_WORDY_CLASS = re.compile(
+    r"\d to (under )?<?\d|\d (or|and) (more|over|above|fewer|less)\b| than \d", re.I
+)
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
 
 
@@ -32,6 +34,8 @@ def _code_page(start: bytes, wanted: list[str]) -> str:
 
 def _decode(raw: bytes, wanted: list[str]) -> tuple[str, str]:
     encoding: str = json.detect_encoding(raw)  # UTF-8, 16 or 32, with or without a byte-order mark
+    if encoding == "utf-8" and b"\n\x00" in raw[:400]:  # with no mark, and a first letter not Latin
+        encoding = "utf-16-le" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "utf-16-be"
     try:
         text = raw.decode(encoding)
     except UnicodeDecodeError:
@@ -96,7 +100,9 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[tuple[int, Row]]:
 def read(raw: bytes, wanted: list[str]) -> Source:
     """Open a text file, given the names of columns that it is expected to hold."""
     text, encoding = _decode(raw, wanted)
-    text = re.sub(r"(?m)^(# +(?=[^\W\d])|sep=.$)", "", text, count=50)  # from NumPy and for Excel
+    declared = re.match(r"sep=([\t;,|])(?=\n)", text, re.I)  # a hint for Excel
+    text = text[declared.end() :] if declared else text
+    text = re.sub(r"(?m)^# +(?=[^\W\d])", "", text, count=50)  # NumPy marks its header so
     text = re.sub(r'(?m)^""$', "NA", text)  # pandas writes a missing value so
     lines = [line[0] for line in islice(re.finditer(r"(?m)^.*\S.*", text), 1000)]
     if not lines:
@@ -105,7 +111,7 @@ def read(raw: bytes, wanted: list[str]) -> Source:
         return Source(enumerate(_one_line(text.strip()), 1), f"{encoding} text, one line of values")
     utf8 = text.encode()
     check_size(max(map(len, io.BytesIO(utf8))), 2_000_000, "2 MB in one row")
-    separator = _separator(lines)
+    separator = declared[1] if declared else _separator(lines)
     rows = _rows(io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8"), separator)
     layout = f"separated by {_SEPARATORS[separator]}" if separator else "one column"
     return Source(rows, f"{encoding} text, {layout}", separator, quoted=text.startswith('"'))
