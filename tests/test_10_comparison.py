@@ -98,7 +98,6 @@ def test_every_model_is_a_distribution_and_nests_what_it_should():
     [
         ([3] * 10, "com_poisson", "rises for ever"),
         ([0, 1, 1], "zdggd", "no count above 1"),
-        ([10**9, 2 * 10**9, 3 * 10**9], "com_poisson", "terms"),
     ],
 )
 def test_a_model_that_cannot_be_fitted_keeps_its_row(sample, model, cause):

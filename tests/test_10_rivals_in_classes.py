@@ -7,7 +7,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 from tgdlib import Counts, compare, datasets, expected_frequencies, fit, plots, pooled_cells
 from tgdlib.counts import free_shares
@@ -166,3 +166,38 @@ def test_plots_take_classes(data):
         heights = plots.profile(data, parameter, ax=ax).lines[0].get_ydata()
         assert -0.05 < heights.max() < 1e-8
     plt.close(figure)
+
+
+def com_poisson_by_summation(data, log_lambda, nu):
+    y = np.arange(600_000.0)
+    terms = y * log_lambda - nu * special.gammaln(y + 1)
+    pmf = np.exp(terms - special.logsumexp(terms))
+    ends = np.minimum(data.upper, y.size).astype(int) + 1
+    masses = [pmf[first:end].sum() for first, end in zip(data.values, ends, strict=True)]
+    return data.frequencies @ np.log(masses)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        {"0-4999": 120, "5000-9999": 260, "10000-14999": 210, "15000-19999": 90, "20000+": 45},
+        {0: 1, 3000: 4, 12_345: 5, 30_000: 2, 70_000: 1},
+    ],
+)
+def test_a_wide_com_poisson_is_the_maximum_by_direct_summation(table):
+    data = Counts.from_table(table)
+    model = fit_model(data, "com_poisson")
+    point = np.array([np.log(model.parameters["lambda"]), model.parameters["nu"]])
+    height = com_poisson_by_summation(data, *point)
+    assert model.loglik(data) == pytest.approx(height, abs=1e-7)
+    for factors in (1.001, 1), (0.999, 1), (1.001, 1.001), (0.999, 0.999):
+        assert com_poisson_by_summation(data, *point * factors) < height
+
+
+def test_a_wide_com_poisson_reaches_its_limits():
+    table = compare({"0-999": 500, "1000-1999": 200, "2000-4999": 150, "5000+": 90})
+    assert "nu = 0" in table.note["com_poisson"]
+    assert table.loglik["com_poisson"] == pytest.approx(table.loglik["geometric"])
+    # With so large a mean, it and the negative binomial are both nearly normal.
+    loglik = compare([10**9, 11 * 10**8, 12 * 10**8]).loglik
+    assert loglik["com_poisson"] == pytest.approx(loglik["negative_binomial"], abs=0.01)

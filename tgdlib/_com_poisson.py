@@ -13,29 +13,37 @@ from ._laws import NotFittedError
 from ._types import Floats
 from .counts import Counts
 
-MAX_TERMS = 1 << 20
 _LOG_ERROR = -37.0  # each neglected tail is below exp(-37), about 1e-16, of the sum
+_DISTANCES = np.ceil(1.3 ** np.arange(140))  # from the mode, up to about 2^53
+_BLOCKS = 8192
 
 
 class Solution(NamedTuple):
-    """A COM-Poisson law, with the window of values that holds its mass."""
+    """A COM-Poisson law, with the blocks of counts that hold its mass."""
 
     centre: float
     slope: float  # log lambda, less nu * digamma(centre + 1)
     nu: float
-    window: Floats
     log_norm: float
-    tails: Floats  # P(Y >= y) for each y in the window, and then 0
+    edges: Floats  # the first count of each block, and then the first one beyond them
+    tails: Floats  # P(Y >= edge)
 
     @property
     def log_lambda(self) -> float:
         return float(self.slope + self.nu * special.digamma(self.centre + 1))
 
     def logpmf(self, y: Floats) -> Floats:
-        return np.array([self.slope, self.nu]) @ _statistics(y, self.centre) - self.log_norm
+        count, factorial = _statistics(y, self.centre)
+        return self.slope * count + self.nu * factorial - self.log_norm
 
     def sf(self, y: Floats) -> Floats:
-        return self.tails[np.searchsorted(self.window, y, side="right")]
+        start = np.clip(y + 1, self.edges[0], self.edges[-1])
+        block = np.searchsorted(self.edges, start)
+        return self.tails[block] + self.masses(start, self.edges[block]).sum(axis=0)
+
+    def masses(self, start: Floats, stop: Floats) -> Floats:
+        """Return the shares of P(start <= Y < stop) that fall to each of its two `_nodes`."""
+        return (stop - start) / 2 * np.exp(self.logpmf(_nodes(start, stop)))
 
 
 def _statistics(y: Floats, centre: float) -> Floats:
@@ -44,31 +52,38 @@ def _statistics(y: Floats, centre: float) -> Floats:
     return np.array([y - centre, tangent - special.gammaln(y + 1)])
 
 
-def _log_tail(log_term: float, log_ratio: float) -> float:
-    """Bound the terms past this one by a geometric series, since their ratios only fall."""
-    return log_term + log_ratio - np.log(-np.expm1(log_ratio)) if log_ratio < 0 else np.inf
+def _nodes(start: Floats, stop: Floats) -> Floats:
+    """Return two points with the mean and the variance of the counts from start to stop - 1.
+
+    A cubic has the same average over both, so a block of one or two counts is summed exactly.
+    """
+    width = np.maximum(stop - start, 1)
+    middle, spread = start + (width - 1) / 2, np.sqrt((width * width - 1) / 12)
+    return np.array([middle - spread, middle + spread])
 
 
-def normalise(
-    centre: float, slope: float, nu: float, reach: float, most: int = MAX_TERMS
-) -> Solution | None:
-    """Sum the series over a window that provably holds it; None if that is too long."""
-    law = Solution(centre, slope, nu, np.empty(0), 0.0, np.empty(0))
-    while True:
-        low, high = max(np.floor(centre - reach), 0), np.ceil(centre + reach)
-        if high - low > most:
-            return None
-        at_low, at_high, at_centre = law.logpmf(np.array([low, high, np.round(centre)]))
-        limit = at_centre + _LOG_ERROR
-        up, down = law.log_lambda - nu * np.log(high + 1), nu * np.log(max(low, 1)) - law.log_lambda
-        if _log_tail(at_high, up) < limit and (low == 0 or _log_tail(at_low, down) < limit):
-            window = np.arange(low, high + 1)
-            terms = law.logpmf(window)
-            weights = np.exp(terms - terms.max())
-            tails = np.append(np.cumsum(weights[::-1])[::-1], 0)
-            log_norm = terms.max() + np.log(weights.sum())
-            return law._replace(window=window, log_norm=log_norm, tails=tails / tails[0])
-        reach *= 1.3
+def normalise(centre: float, slope: float, nu: float) -> Solution | None:
+    """Sum the series; None if its mass does not lie below 2^53.
+
+    The terms are log-concave, so past a negligible one the whole tail is negligible. A wide
+    law is summed in blocks, which are narrowest at the low end, where log y! bends most.
+    """
+    law = Solution(centre, slope, nu, 0.0, np.empty(0), np.empty(0))
+    if law.log_lambda >= 36 * nu:
+        return None
+    mode = np.floor(np.exp(law.log_lambda / nu)) if nu > 0 else 0.0
+    law = law._replace(log_norm=law.logpmf(np.array([mode])).item())
+    below, above = mode - _DISTANCES[mode >= _DISTANCES], mode + _DISTANCES
+    low = below[law.logpmf(below) < _LOG_ERROR].max(initial=0)
+    high = above[law.logpmf(above) < _LOG_ERROR].min(initial=np.inf)
+    if high == np.inf:
+        return None
+    steps = np.linspace(0, 1, int(min(2 * (high - low) + 2, _BLOCKS))) ** 2
+    edges = np.unique(np.round(low + (high + 1 - low) * steps))
+    masses = law.masses(edges[:-1], edges[1:]).sum(axis=0)
+    tails = np.append(np.cumsum(masses[::-1])[::-1], 0)
+    log_norm = law.log_norm + np.log(tails[0])
+    return law._replace(log_norm=log_norm, edges=edges, tails=tails / tails[0])
 
 
 def is_geometric(data: Counts) -> bool:
@@ -84,17 +99,18 @@ def is_geometric(data: Counts) -> bool:
 def maximise(data: Counts) -> Solution:
     """Return the maximum for exact counts, if it is at neither nu = 0 nor infinity."""
     y, f = data.values.astype(float), data.frequencies
-    target, reach = _statistics(y, data.mean) @ f / data.n, 8 * np.sqrt(data.variance) + 10
+    target = _statistics(y, data.mean) @ f / data.n
 
     def height(law: Solution) -> float:
         return float(target @ (law.slope, law.nu) - law.log_norm)
 
-    law = normalise(data.mean, 0.0, min(1 / data.dispersion, data.mean + 1), reach)
-    too_long = law is None
+    law = normalise(data.mean, 0.0, min(1 / data.dispersion, data.mean + 1))
     for _ in range(60):
         if law is None:
             break
-        pmf, statistics = np.exp(law.logpmf(law.window)), _statistics(law.window, data.mean)
+        blocks = law.edges[:-1], law.edges[1:]
+        pmf = law.masses(*blocks).ravel()
+        statistics = _statistics(_nodes(*blocks).ravel(), data.mean)
         expected = statistics @ pmf
         centred = statistics - expected[:, None]
         step = np.linalg.solve(centred * pmf @ centred.T, target - expected)
@@ -109,11 +125,8 @@ def maximise(data: Counts) -> Solution:
             step[0] = (target[0] - expected[0] - covariance[1] * step[1]) / covariance[0]
         for shrink in 0.5 ** np.arange(20):
             slope, nu = (law.slope, law.nu) + shrink * step
-            trial = normalise(data.mean, slope, nu, reach)
-            too_long |= trial is None
-            if trial is not None and height(trial) >= height(law) - 10 * noise:
+            trial = normalise(data.mean, slope, nu)
+            if trial is not None and height(trial) >= height(law) - 10 * noise - 1e-11:
                 break
-        law = trial if shrink > 1e-2 or not too_long else None
-    if too_long:
-        raise NotFittedError(f"its normalising sum would need more than {MAX_TERMS:,} terms")
+        law = trial
     raise NotFittedError("Newton's method did not converge")

@@ -13,8 +13,8 @@ Every model has the same likelihood: the probability of each class, given that t
 reached the table's minimum. The parameters describe the counts before any were grouped
 or lost. For exact counts with no minimum the likelihood equations are solved directly.
 Otherwise TGD and the geometric use the global search of `fit`, and the rest a Nelder-Mead
-search, which is local. It would serve exact counts too, but the equations are faster, keep
-more digits, and reach COM-Poisson laws too wide for a search.
+search, which is local. It would serve exact counts too, but the equations are faster and
+keep more digits.
 """
 
 from collections.abc import Callable
@@ -33,7 +33,6 @@ from .counts import Counts, Data, as_counts, fittable, free_shares
 __all__ = ["Model", "NotFittedError", "fit_model"]
 
 _EDGE = 1e-9  # a search that comes this near a limit of its family takes the limit
-_TERMS = 1 << 17  # the most in a COM-Poisson sum that a search repeats hundreds of times
 
 
 @dataclass(frozen=True)
@@ -198,12 +197,10 @@ def _com(data: Counts) -> Model:
 
     def family(slope: float, root: float) -> Model | None:
         nu = root**2 * mean / variance
-        law = _com_poisson.normalise(mean, np.sinh(slope) / spread, nu, 8 * spread + 10, _TERMS)
+        law = _com_poisson.normalise(mean, np.sinh(slope) / spread, nu)
         return None if law is None else _com_at(law)
 
-    best = None if family(0, 1) is None else _laws.climb(data, family, 0, 1)
-    if best is None or best.sf(np.array([mean + _TERMS / 3])) > 0:  # the cap may have stopped it
-        raise NotFittedError(f"the search would need normalising sums of some {_TERMS:,} terms")
+    best = _laws.climb(data, family, 0, 1)
     return best if best.parameters["nu"] > _EDGE * mean / variance else limit
 
 
@@ -253,9 +250,8 @@ def fit_model(data: Data, name: str) -> Model:
     Raises
     ------
     NotFittedError
-        If the table has too few classes for this model, the likelihood has no maximum,
-        or the COM-Poisson's normalising sum would need over 2**20 terms to reach a
-        relative error of 1e-16 (about 2**17 with classes or a minimum).
+        If the table has too few classes for this model, or its likelihood has no
+        maximum that can be computed.
     """
     _checks.one_of(name, _FITTERS, "the model")
     counts = fittable(data, parameters=1)
