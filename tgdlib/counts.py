@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._classes import class_label, parse_class
+from ._tallies import looks_like_tallies
 from ._types import Floats, Integers
 
 _CHUNK = 1 << 18  # raw counts are tallied in pieces, so no copy of the whole is made
@@ -185,9 +186,9 @@ class Counts:
 
     @property
     def zero_fraction(self) -> float:
-        """The proportion of zeros; NaN if they share a class with other counts."""
+        """The proportion of zeros; NaN if they go unseen, or share a class with other counts."""
         from_zero = self.values == 0
-        if self.upper[from_zero].any():
+        if self.minimum or self.upper[from_zero].any():
             return np.nan
         return int(self.frequencies[from_zero].sum()) / self.n
 
@@ -287,30 +288,13 @@ def _has_classes(data: ArrayLike) -> bool:
     return items.ndim == 1 and not np.ma.is_masked(data) and any(map(_names_a_class, items))
 
 
-def _looks_like_tallies(series: pd.Series) -> bool:
-    """Whether a Series seems to hold frequencies, with the counts in its index."""
-    index = series.index
-    row_numbers = isinstance(index, pd.RangeIndex) and index.name is None
-    if row_numbers or not 0 < len(index) <= 10_000 or not pd.api.types.is_numeric_dtype(series):
-        return False
-    try:
-        table = Counts.from_table(series)
-    except ValueError:
-        return False
-    if len(table.bands) or (series.name == "count" and series.all()):  # as from value_counts
-        return True
-    # The rows left by a filter keep their column's name, and have an index with none.
-    filtered = series.name is not None and index.name is None
-    return not filtered and table.values[0] <= 1 and len(index) <= min(100, table.n / 3)
-
-
 def as_counts(data: Data) -> Counts:
     """Return the data as a frequency table."""
     if isinstance(data, Counts):
         return data
     if isinstance(data, Mapping):
         return Counts.from_table(data)
-    if isinstance(data, pd.Series) and _looks_like_tallies(data):
+    if isinstance(data, pd.Series) and looks_like_tallies(data):
         warnings.warn(
             f"This Series is read as {len(data)} raw counts, but it looks like a frequency table. "
             "If it is one, pass Counts.from_table(series); if not, Counts.from_sample(series).",
