@@ -77,6 +77,7 @@ def test_summaries_are_never_made_up():
     assert TOP_CODED.describe().dropna().to_dict() == {"n": 5190, "zero_fraction": 4141 / 5190}
     assert FIRES.describe().dropna().to_dict() == {"n": 123}
     assert Counts.from_table({1: 2, 4: 1, "5+": 0}).mean == 2
+    assert np.isnan(NO_ZEROS.zero_fraction)
     with pytest.raises(ValueError, match="class"):
         FIRES.to_sample()
 
@@ -86,7 +87,16 @@ def test_tallies_in_a_series_get_a_warning(fires):
     banded = pd.Series({"0-1": 40, "2-3": 26, "4+": 13})
     of_frame = sample.to_frame().value_counts()
     assert Counts.from_table(of_frame) == fires
-    for tallies in sample.value_counts(), of_frame, sample.groupby(sample).size(), banded:
+    for tallies in (
+        sample.value_counts(),
+        of_frame,
+        sample.groupby(sample).size(),
+        banded,
+        pd.Series({0: 40, 1: 26, 2: 10, 3: 3}),
+        pd.Series({"None": 40, "1-2": 26, "3-5": 10, "6+": 3}),
+        sample.where(sample != 3).value_counts(dropna=False),
+        sample.value_counts().reindex(range(30), fill_value=0),
+    ):
         with pytest.warns(UserWarning, match=r"Counts\.from_table"):
             fit(tallies)
     by_year = sample.set_axis(pd.Index(range(1900, 2023), name="year"))
@@ -261,5 +271,8 @@ def test_overlapping_classes_are_joined_where_a_test_needs_cells():
         test = geometric_test(MIXED, **options)
         assert test.pvalue == geometric_test(MIXED.in_cells(), **options).pvalue
         assert "joined" in test.note
+    touching = {"0-5": 30, "5-10": 20, "10-20": 9, "20+": 3}
+    assert "correct labels" in geometric_test(touching, "score").note
+    geometric_test(touching, "score", information="observed")  # any warning fails the test
     swallowed = Counts.from_sample([0, 0, 1, 2, 5, "1+"])
     assert geometric_test(swallowed).defined and not geometric_test(swallowed, "score").defined

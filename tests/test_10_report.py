@@ -164,3 +164,10 @@ def test_extreme_tables_get_a_report(data):
     analysis = analyse(data, 1)
     assert analysis.models.loglik["tgd"] == pytest.approx(analysis.fit.loglik, rel=1e-9)
     assert not re.search(r"\bnan\b", str(analysis))
+
+
+def test_a_report_says_nothing_of_zeros_that_go_unseen():
+    analysis = analyse(Counts.from_table({1: 782, 2: 174, 3: 30, 4: 24, "5+": 39}, minimum=1), 1)
+    assert "more counts of 1 than" in " ".join(analysis.conclusions)
+    assert "zeros" not in " ".join(analysis.conclusions)
+    assert analysis.to_dict()["description"]["zero_fraction"] is None

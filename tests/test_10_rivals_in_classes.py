@@ -131,6 +131,10 @@ def test_fitted_models_can_be_pickled(data):
         ({0: 9, 1: 5, "2-999999": 4, "1000000+": 3}, ["0", "1", "2-999999", "1000000+"]),
         ({0: 9, "1-2": 0, 3: 5, "4+": 2, 7: 1}, ["0", "1-2", "3", "4+"]),
         (Counts([2, 4], [5, 3], minimum=1), ["1", "2", "3", "4+"]),
+        (
+            {"100-199": 500, "200-499": 400, "500-999": 5, "1000+": 2},
+            ["0-99", "100-199", "200-499", "500-999", "1000+"],
+        ),
     ],
 )
 def test_frequencies_are_shown_in_the_tables_own_classes(table, labels):
@@ -166,6 +170,13 @@ def test_plots_take_classes(data):
         heights = plots.profile(data, parameter, ax=ax).lines[0].get_ydata()
         assert -0.05 < heights.max() < 1e-8
     plt.close(figure)
+
+
+def test_bands_stay_whole_beside_a_long_run_of_exact_counts():
+    table = expected_frequencies({"0-99": 500, "100-499": 400, 1200: 30, 2400: 30, 5000: 30})
+    assert table.observed[["0-99", "100-499"]].tolist() == [500, 400] and len(table) <= 31
+    many = {(10 * k, 10 * k + 9): 100 - k for k in range(100)}
+    assert 20 < len(expected_frequencies(many)) <= 31
 
 
 def com_poisson_by_summation(data, log_lambda, nu):

@@ -11,7 +11,7 @@ from scipy import special
 
 from ._classes import class_label
 from ._types import Integers
-from .counts import Counts, Data, fittable
+from .counts import Counts, Data, exact_runs, fittable
 from .models import LABELS, Model, NotFittedError, fit_model
 
 _LEAST_EXPECTED = 5
@@ -63,25 +63,26 @@ def pooled_cells(data: Data, model: str = "tgd") -> pd.DataFrame:
 
 
 def _starts_to_show(data: Counts) -> Integers:
-    """Divide the counts into at most 31 runs of equally many classes."""
-    cells = data.in_cells()
+    """Return where at most 31 cells begin: each band is one, and exact counts share the rest."""
+    cells, bands = data.in_cells(), data.bands[:, 0]
     bulk = cells.upper[np.searchsorted(np.cumsum(cells.frequencies), 0.98 * cells.n)]
-    top = min(cells.values[-1], max(bulk + 1, cells.minimum + 12))
-    # Number the classes from 0, so that a band counts as one however wide it is.
-    first, last = cells.bands[cells.bands[:, 1] < top].T
-    skipped = np.append(0, np.cumsum(last - first))
-    total = int(top - cells.minimum - skipped[-1])
-    width = max(1, math.ceil(total / 30))
-    numbers = np.arange(0, total + width, width)
-    bands_before = np.searchsorted(first - cells.minimum - skipped[:-1], numbers)
-    return np.unique(cells.cell_of(cells.minimum + numbers + skipped[bands_before])[0])
+    top = int(min(cells.values[-1], max(bulk + 1, cells.minimum + 12, *bands[:12])))
+    runs = [(start, stop) for start, stop in exact_runs(cells) if start <= top]
+    firsts = [*bands[bands <= top], *(start for start, _ in runs)]
+    # A gap between bands in which nothing was seen stays one cell.
+    seen = [run for run in runs if np.diff(np.searchsorted(cells.values, run))]
+    length = sum(min(stop, top) - start for start, stop in seen)
+    width = max(1, math.ceil(length / max(31 - len(firsts), 1)))
+    inner = [np.arange(start, min(stop, top + width), width) for start, stop in seen]
+    starts = np.unique(np.concatenate([firsts, *inner])).astype(np.int64)
+    return starts[:: math.ceil(starts.size / 31)]
 
 
 def expected_frequencies(data: Data, models: Sequence[str] = ("tgd",)) -> pd.DataFrame:
     """Return the ``observed`` frequencies, and a column of expected ones for each model.
 
-    There are at most 31 cells, each of equally many counts, or classes if the table has
-    them. The last holds the tail, from where the sample thins out, so every column sums
+    There are at most 31 cells, which are the table's own bands and runs of equally many
+    exact counts. The last holds the tail, from where the sample thins out, so every column sums
     to n.
     """
     counts = fittable(data, parameters=1)

@@ -101,7 +101,7 @@ def _score_in_classes(data: Counts) -> float:
 
 def _chi_square_test(data: Counts, method: str, information: str | None) -> GeometricTest:
     row = batch.fit_rows(as_tables(data))[0]
-    if method == "score" and len(data.bands):
+    if method == "score" and information != "observed" and len(data.bands):
         row["score"] = _score_in_classes(data)
     statistic, note = float(row["score_observed" if information == "observed" else method]), ""
     boundary = "The estimate is on the boundary alpha = -1" if row["alpha"] == -1 else ""
@@ -174,8 +174,9 @@ def geometric_test(
         note = "Classes that overlap were joined for this test."
         try:
             counts = fittable(joined)
-        except ValueError as reason:
-            return GeometricTest(method, math.nan, math.nan, f'{note} Then {reason}. Use "lr".')
+        except ValueError:
+            note += ' Too few were left: use "lr", or correct labels such as 0-5, 5-10.'
+            return GeometricTest(method, math.nan, math.nan, note)
     if method == "bootstrap":
         test = _bootstrap(counts, total, rng)
     else:

@@ -130,7 +130,8 @@ def profile(
     result = fit_mle(counts)
     pieces, ax = result.confint(level).loc[[parameter]].to_numpy(), _axes(ax)
     grid = np.linspace(-1, 1, 200) if parameter == "alpha" else q_grid(counts, 200)
-    x = np.unique(np.concatenate([grid, *(np.linspace(a, b, 60) for a, b in pieces)]))
+    peaks = [getattr(peak, parameter) for peak in result.local_maxima]  # which may be narrow
+    x = np.unique(np.concatenate([grid, peaks, *(np.linspace(a, b, 60) for a, b in pieces)]))
     curve = likelihood.profile_alpha if parameter == "alpha" else likelihood.profile_q
     cut = -special.chdtri(1, 1 - level) / 2
     ax.plot(x, curve(counts, x) - result.loglik, color=COLOURS[0], label="profile")

@@ -133,13 +133,13 @@ class Analysis:
                 "test are only a rough guide. The rootogram shows where it misses."
             )
             if not fits.any():
-                said.append("No rival passes the chi-square test either.")
+                said.append("No rival that could be tested passes either.")
         else:
             said.append(f"The chi-square test finds no lack of fit in TGD (p = {pvalue:.2g}).")
         return said
 
     def _on_alpha(self) -> list[str]:
-        said = []
+        said, lowest = [], f"counts of {self.data.minimum}" if self.data.minimum else "zeros"
         if self.test.pvalue > 0.05:
             said.append(
                 "The test does not reject the geometric distribution at the 5% level. "
@@ -151,14 +151,14 @@ class Analysis:
             )
             said.append(
                 "The test rejects the geometric distribution at the 5% level. The fitted TGD "
-                f"has {shape} zeros than a geometric with its mean."
+                f"has {shape} {lowest} than a geometric with its mean."
             )
         if self.test.mcse and abs(self.test.pvalue - 0.05) < 3 * self.test.mcse:
             said.append("The p-value is so near 5% that another seed could put it on either side.")
         if self.fit.at_boundary:
             said.append(
                 "The estimate stops at alpha = -1: the counts ask for less spread, or fewer "
-                "zeros, than any TGD has."
+                f"{lowest}, than any TGD has."
             )
         if len(self.intervals.loc[["alpha"]]) > 1:
             said.append("The confidence set for alpha comes in pieces; report all of them.")
@@ -244,7 +244,7 @@ def _describe(data: Counts) -> str:
         parts.append("in classes that leave the mean and variance unknown")
     if data.minimum:
         parts.append(f"counts below {data.minimum} unseen")
-    elif not math.isnan(data.zero_fraction):
+    if not math.isnan(data.zero_fraction):
         parts.append(f"{data.zero_fraction:.1%} zeros")
     if not math.isnan(data.describe()["max"]):
         parts.append(f"max {data.values[-1]}")
