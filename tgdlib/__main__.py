@@ -1,6 +1,8 @@
 """The command line: ``python -m tgdlib FILE``."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
@@ -65,4 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 if __name__ == "__main__":
+    # Importing and compiling make millions of objects that live to the end. Searching them
+    # for garbage, on the way and again at exit, would take a quarter of the run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     main()
