@@ -34,6 +34,8 @@ class Node(NamedTuple):
 @inlined
 def _best_alpha(sample: Sample, alpha: float, low: float, high: float) -> float:
     """Maximise over alpha in [low, high] by Halley's method, kept inside a bracket."""
+    if low == high:
+        return low
     below, above = -math.inf, math.inf  # an end is tried before it is ruled out
     for _ in range(100):
         alpha = min(max(alpha, low), high)
