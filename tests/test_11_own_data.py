@@ -88,14 +88,18 @@ def write(tmp_path):
         raw("agegroup,fires\n", "{i}0-{i}9,{y}"),
         raw("period,fires\n", "19{i}0-19{i}9,{y}"),
         raw("hour,fires\n", "{i}-{j},{y}"),
+        raw("depth,fires\n", "{i}0-{j}0,{y}"),
         raw("plot,fires\n", "1-{j},{y}"),
         raw("dose,fires\n", "{i} mg,{y}"),
+        raw("fires,score\n", "{y},{i}-2"),
         raw("fires,notes\n", "{y},{i} observers"),
         raw("fires,rate\n", "{y},#DIV/0!"),
         raw("fires,band\n", "{y},{j}0-{j}9"),
         raw("kind,fires\n", "knee total,{y}"),
         # Odd headers.
         raw("site,Under 18\n", "s{j},{y}"),
+        raw("site,100%\n", "s{j},{y}"),
+        raw("year,temp,fires\n,,(n)\n", "199{j},1{y},{y}"),
         raw("site,Never\n", "s{j},{y}"),
         raw("site,fires\n,(n)\n", "s{j},{y}"),
         raw("date,site,fires\n,,-\n", "2021-03-0{j},Moor,{y}"),
@@ -129,6 +133,8 @@ def test_raw_counts_as_people_save_them(write, content):
         table("My table of counts\nvalue frequency\n", "{y} {f}"),
         table("number of kicks  corps\n", "{y} {f}"),
         "0,1,2,3,4\n109,65,22,3,1\n",
+        "Deaths,Total,0,1,2,3,4\nCorps,200,109,65,22,3,1\n",
+        table("value,count\n,No.\n", "{y},{f}"),
         "Table 2\n\nDeaths\t0\t1\t2\t3\t4\tTotal\nCorps\t109\t65\t22\t3\t1\t200\n",
         "Number of deaths  0  1  2  3  4\nCorps  109  65  22  3  1\n",
         "k,0,1,2,3,4\nobserved,109,65,22,3,1\nexpected,108.7,66.3,20.2,4.1,0.7\n",
@@ -210,10 +216,20 @@ def test_tables_as_people_save_them(write, content):
         ("staff,firms\nMicro (1-9),40\nSmall (10-49),26\nLarge (50+),3\n", "'Micro .1-9.' is"),
         ("staff,firms\nunder 10 people,40\n10-49 people,26\n50+ people,3\n", "people' is text"),
         ("Größe,Firmen\n1 bis 9,40\n10 bis 49,26\n50 und mehr,3\n", "'1 bis 9' is text"),
+        ("size,n\n1-person home,40\n2-person home,26\n3-person home,3\n", "home' is text"),
+        ("No visits,120\n1,64\n2,30\n3,11\n4+,5\n", "'No visits' is text"),
+        ("visits,0*,1,2,3+\nn,120*,64,30,5\n", r"'0\*' is text"),
+        ("visits,n\n0,120\n1 or more,99\n1,64\n2,30\n3+,5\n", r"1\+ sums up"),
+        ("visits,n\n1+,120\n2+,56\n3+,26\n4+,5\n", r"1\+ sums up"),
+        ("visits,n\n0,120\n<=1,184\n<=2,214\n<=3,225\n", "ambiguous|sums up"),
+        ("visits,Adults\n,(%)\n0,52\n1,28\n2,13\n3+,7\n", "%.' is text"),
+        ("n,visits\n120,0\n64,1\n30,2\n11,3\n5,4+\n", "--column 2 --frequency 1"),
+        ("year,visits,n\n2021,0,120\n2021,1,64\n2021,2+,30\n", "--column 2 --frequency 3"),
+        ("size,worms\n0-10,24\n10-20,15\n20-30,6\n30-40,1\n", "--column 2 --frequency none"),
         # Bands may be classes, or the labels of raw counts.
         ("age,count\n0-1,40\n2-3,26\n4-5,10\n6+,3\n", "--column 1 --frequency 2"),
-        ("depth,cases\n0-4,3\n5-9,1\n10-14,2\n", "--column 2 --frequency none"),
-        ("depth,count\n0-10,3\n10-20,0\n20-30,1\n", "--column 2 --frequency none"),
+        ("size,cases\n0-4,3\n5-9,1\n10-14,2\n", "--column 2 --frequency none"),
+        ("size,count\n0-10,3\n10-20,0\n20-30,1\n", "--column 2 --frequency none"),
         ("site,65+\na,3\nb,0\nc,1\n", "65. in row 1 could be a header"),
         ("day,1,2,3,4,5\nfires,3,0,1,0,2\n", "--column fires --frequency none"),
         ("0 1 3 2 4\n2 1 1 0 2\n", "ambiguous"),
@@ -282,6 +298,8 @@ def test_a_header_one_name_short_means_row_names(write, content):
         ("visits,men,women\n2-4,40,30\n6-9,26,20\n12+,10,9\n", "--column 1 --frequency 3"),
         ("sex,visits,n\nm,0,40\nm,1,20\nm,2,3\nf,0,30\nf,1,9\nf,2,1\n", "--frequency 3"),
         ("sex,visits,all\nm,0,40\nm,1,20\nm,2+,3\nf,0,30\nf,1,9\nf,2+,1\n", "--frequency 3"),
+        ("visits,n (%)\n0,74 (61.7)\n1,30 (25.0)\n2,11 (9.2)\n3,5 (4.2)\n", "61.7.' is text"),
+        ("visits;firms\n0-4;2.488\n5-9;3.306\n10-14;2.142\n", "thousands"),
         ("visits,frequency\n0,0\n1,0\n2,1\n0,0\n", "ambiguous"),
     ],
 )
@@ -321,6 +339,22 @@ def test_a_refusal_offers_only_readings_that_work(write):
     assert re.findall(r"--column \w+", str(refusal.value)) == ["--column 2"]
     with pytest.raises(ValueError, match=r"ambiguous: it could.*--column 1 --frequency 2"):
         read_counts(write('claims,count\n0,"7,840"\n1,"1,317"\n2,239\n'))
+
+
+def test_none_as_an_option_names_no_cell(write):
+    path = write("treatment,count\nnone,3\ndrug,0\nnone,7\n")
+    assert read_counts(path, 2, "none") == Counts.from_sample([3, 0, 7])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "x,frequency\n0,1 273 992\n1,791 647\n2,430 328\n",
+        "x;f\n0;1.273.992\n1;791.647\n2;430.328\n",
+    ],
+)
+def test_frequencies_in_the_millions(write, rows):
+    assert read_counts(write(rows)) == Counts([0, 1, 2], [1_273_992, 791_647, 430_328])
 
 
 def test_tables_that_pandas_writes(write):

@@ -41,6 +41,8 @@ def _read(
     path: Path, column: rule.Choice, frequency: rule.Choice, sheet: str | None, minimum: int
 ) -> Counts:
     wanted = [cells.plain(str(choice or "")) for choice in (column, frequency)]
+    if wanted[1] == "none":  # it names no column, even if a cell says so
+        wanted[1] = ""
     source = _open(path, sheet, wanted)
     found = table.locate(source, *wanted)
     reading = rule.choose(found, column, frequency)

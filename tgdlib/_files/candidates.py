@@ -28,10 +28,10 @@ def _first_labels_rows(found: list[Column], weights: Column | None) -> bool:
 
 
 def _bands_label_rows(column: Column, found: list[Column]) -> bool:
-    """Tell whether a column has bands of age or time, or bands that describe earlier counts."""
+    """Tell whether a column has bands of age, say, or bands that describe earlier counts."""
     if not column.has_classes:
         return False
-    if column is not found[0] and min(column.starts) > 1:
+    if column is not found[0] and (min(column.starts) > 1 or column.is_closed_bands()):
         return True
     return column.is_label() and not any(c.named_count for c in found)
 
@@ -39,6 +39,8 @@ def _bands_label_rows(column: Column, found: list[Column]) -> bool:
 def candidates(table: Table, weights: Column | None) -> list[Column]:
     """Return the columns that may be meant as counts."""
     found = [c for c in table.columns if c.holds_counts()] or table.columns
+    if any(c.counted for c in found):  # so the others are not, unless they are its values
+        found = [c for c in found if c.counted or (c.is_listed() and not c.is_label())]
     if not (weights or any(c.named_frequency for c in found)):
         found = [c for c in found if not _bands_label_rows(c, found)] or found
     if table.header and len(found) > 1 and _first_labels_rows(found, weights):

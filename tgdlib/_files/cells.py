@@ -16,13 +16,15 @@ UNKNOWN = re.compile(
 )  # some number: =A1, #REF!, 1,200
 
 _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|inf(inity)?)", re.I)
-_GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
+GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
 _WORDS = {"zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5}
 _WORDS |= {"none": 0, "nil": 0, "never": 0, "once": 1, "twice": 2}
 # "0:", "2 people", "10-49 staff" and "Small (10-49)", but not "5 mg" or "2 weeks".
-_DRESSED = re.compile(
-    r"(?P<bare>.+?)(:| (?!year|yrs|month|week)[^\W\d]{3,})|.+ \((?P<band>\d+\D.*)\)"
-)
+_NOUN = r"[- ](?!year|yrs|month|week)([^\W\d]{3,}|[a-z]{3,} \D+)"
+_DRESSED = re.compile(rf"(?P<bare>.+?)(:|{_NOUN})|.+ \((?P<band>\d+\D.*)\)")
+_ANNOTATED = re.compile(
+    r"(\d[\d ,.]*?\+?) ?([*\u2020\u2021]+|\([\d.,]+ ?%?\))"
+)  # 120*, or 74 (61.7)
 _FOREIGN_BAND = re.compile(r"(\d+) [^\W\d]+ (\d+)")  # 1 bis 9
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ISO_DATE = r"\d{4}-(?P<mm>\d\d)-(?P<dd>\d\d).*"
@@ -51,7 +53,8 @@ def is_missing(text: str) -> bool:
 
 def is_numeric(text: str) -> bool:
     """Tell whether a cell is meant as a number or a class, be it a valid one or not."""
-    return bool(valid(text) or _NUMBER.fullmatch(text.rstrip("%")) or UNKNOWN.fullmatch(text))
+    marked = UNKNOWN.fullmatch(text) or _ANNOTATED.fullmatch(text)
+    return bool(valid(text) or _NUMBER.fullmatch(text.rstrip("%")) or marked)
 
 
 def is_text(text: str) -> bool:
@@ -72,7 +75,7 @@ def parse(text: str, mark: str = "") -> Class:
     """
     if TWO_WAYS.fullmatch(text) and not mark:
         raise ValueError("is ambiguous: a fraction or a thousands separator; write only digits")
-    if _GROUPED.fullmatch(text) or (mark == "thousands" and TWO_WAYS.fullmatch(text)):
+    if GROUPED.fullmatch(text) or (mark == "thousands" and TWO_WAYS.fullmatch(text)):
         text = re.sub(r"\D", "", text)
     if _NUMBER.fullmatch(text):
         number = Decimal(text.replace(",", ".").replace("\u2212", "-"))
@@ -107,10 +110,12 @@ def suggested(text: str) -> Class | None:
     if date := DATE.fullmatch(text):  # what a spreadsheet makes of 3-5
         month = int(date["mm"] or _MONTHS.index(plain(date["month"])) + 1)
         day = int(date["dd"] or date["day"])
-        return min(month, day), max(month, day)
+        return None if month == day else (min(month, day), max(month, day))
     if TWO_WAYS.fullmatch(text):
         return parse(text, "thousands")
-    if band := _FOREIGN_BAND.fullmatch(text):
+    if annotated := _ANNOTATED.fullmatch(text):
+        text = annotated[1]
+    elif band := _FOREIGN_BAND.fullmatch(text):
         text = f"{band[1]}-{band[2]}"
     elif dressed := _DRESSED.fullmatch(text):
         text = dressed["bare"] or dressed["band"]

@@ -1,5 +1,6 @@
 """What a column looks like, whether or not its cells are valid."""
 
+import math
 import re
 from itertools import pairwise
 from statistics import fmean
@@ -11,9 +12,23 @@ from .source import Row
 _FREQUENCY = {"frequency", "frequencies", "freq"}
 _MAYBE_FREQUENCY = {"count", "counts", "n", "f", "number", "observed"}
 _VALUE = {"value", "values", "y", "k", "x", "var1"}
-_TIMES = {"date", "day", "week", "month", "quarter", "year", "hour", "period", "season", "time"}
+_TIMES = {
+    "date",
+    "dates",
+    "day",
+    "week",
+    "month",
+    "quarter",
+    "year",
+    "hour",
+    "period",
+    "season",
+    "time",
+}
 _NOTES = {"note", "notes", "comment", "comments", "remark", "remarks"}
-_AGES = re.compile(r"age(s|gr\w*|gp|band|class|\W.*|_.*)?")
+_MEASURES = re.compile(
+    r"(age|depth|height|altitude|dose|minute)(gr\w*|gp|band|class|[\W_].*)?|ages"
+)
 _ROW_NAMES = re.compile(r"unnamed: ?0|\.\.\.1|index|rows?|row.?names?|obs|#|(.*[ _.])?id")
 _SHARES = re.compile(r"%|per ?cent|pct|share|proportion|cum(\b|_|ul)")
 KNOWN = _FREQUENCY | _MAYBE_FREQUENCY | _VALUE
@@ -22,12 +37,13 @@ KNOWN = _FREQUENCY | _MAYBE_FREQUENCY | _VALUE
 class Column:
     """A column's number, its name ("" if it has none), and its first cells."""
 
-    def __init__(self, number: int, name: str, texts: Row) -> None:
+    def __init__(self, number: int, name: str, texts: Row, unit: str = "") -> None:
         self.number, self.name, self.texts = number, name, texts
         self.key = cells.plain(name)
         self.named_frequency = self.key in _FREQUENCY
         self.named_count = self.key in _MAYBE_FREQUENCY  # raw counts are headed so as well
         self.named_value = self.key in _VALUE
+        self.counted = cells.plain(unit).strip("()[].") in {"no", *_MAYBE_FREQUENCY}
         self.named_share = bool(_SHARES.search(self.key))  # whole numbers, yet no frequencies
         self.named_row = bool(_ROW_NAMES.fullmatch(self.key))
 
@@ -35,7 +51,8 @@ class Column:
         self.distinct = len(set(self.filled)) == len(self.filled)
         self.has_numbers = any(map(cells.is_numeric, self.filled))
         self.has_bare_digits = any(map(str.isdecimal, self.filled))
-        self.has_thousands = self.has_bare_digits and any(map(cells.TWO_WAYS.fullmatch, texts))
+        self.whole = self.has_bare_digits or any(map(cells.GROUPED.fullmatch, texts))
+        self.has_thousands = self.whole and any(map(cells.TWO_WAYS.fullmatch, texts))
         self.three_decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in self.filled)
 
         self.valid = list(filter(None, map(cells.valid, self.filled)))
@@ -63,8 +80,8 @@ class Column:
 
     def holds_counts(self) -> bool:
         """Tell whether the column may be meant as counts, even if it cannot be read as such."""
-        if self.has_classes and self.distinct and min(self.gaps, default=0) < 0:
-            return self.has_bare_digits  # 1-1, 1-2, 1-3 are codes
+        if self.is_coded():
+            return False
         if any(first == last for first, last in self.valid):
             return True
         if self.key in _NOTES or len(self.filled) <= len(self.texts) / 2:
@@ -77,8 +94,24 @@ class Column:
             return False
         # Bands, doses and dates are labels, unless they look like the classes of a count.
         first, last = min(self.spans)
-        starts_low = first <= 1 and last < 5 and not any(map(cells.DATE.fullmatch, self.filled))
+        starts_low = (
+            first <= 1
+            and not 5 <= last < math.inf
+            and not any(map(cells.DATE.fullmatch, self.filled))
+        )
         return starts_low or self.is_listed()
+
+    def is_coded(self) -> bool:
+        """Tell whether pairs such as 1-1, 1-2 and 2-1 are codes or scores, and not bands."""
+        pairs = [re.fullmatch(r"(\d+)-(\d+)", text) for text in self.filled]
+        if not (pairs and all(pairs)):
+            return False
+        backwards = len(self.valid) < len(pairs)
+        return backwards or (self.distinct and min(self.gaps, default=0) < 0)
+
+    def is_closed_bands(self) -> bool:
+        """Tell whether every cell is a band with two ends, as depths and hours are written."""
+        return self.has_classes and all(first < last < math.inf for first, last in self.valid)
 
     def is_listed(self) -> bool:
         """Tell whether the cells run like the values of a table, as raw counts seldom do."""
@@ -102,8 +135,8 @@ class Column:
         return self.key in _TIMES or all(map(cells.YEARS.fullmatch, self.filled))
 
     def is_label(self) -> bool:
-        """Tell whether the column says who or when, and so is no tally of anything."""
-        return self.named_row or self.is_dates() or bool(_AGES.fullmatch(self.key))
+        """Tell whether the column says who, when or where, and so is no tally of anything."""
+        return self.named_row or self.is_dates() or bool(_MEASURES.fullmatch(self.key))
 
     def counts_from(self, *starts: int) -> bool:
         """Tell whether the cells number the rows, from one of these starts."""

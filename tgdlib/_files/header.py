@@ -23,12 +23,14 @@ def _is_title(row: Row, below: Row) -> bool:
 
 def is_units(row: Row) -> bool:
     """Tell whether a row under the header only gives units, such as (kg), or dashes for none."""
-    in_brackets = [re.fullmatch(r"[(\[]\D*[)\]]", text) for text in row if text]
+    in_brackets = [re.fullmatch(r"[(\[][^\d%]*[)\]]|[Nn]o\.", text) for text in row if text]
     return all(in_brackets) or (not row[0] and set(row) == {"", "-"})
 
 
-def _names_a_class(number: int, held: list[str], rows: Rows) -> bool:
-    """Tell whether cells such as "Under 18" are headings, since no class follows them."""
+def _are_headings(number: int, held: list[str], rows: Rows) -> bool:
+    """Tell whether cells such as "Under 18" or "100%" are headings, and not data."""
+    if held and all(text.endswith("%") for text in held):
+        return True
     if not (held and all(text[0].isalpha() and cells.valid(text) for text in held)):
         return False
     below = Column(1, "", tuple(text for k, row in rows.items() if k > number for text in row))
@@ -48,13 +50,15 @@ def find(rows: Rows, wanted: list[str]) -> int:
         heads_all = len(held) == len(numeric) or not row[0]  # a title may repeat a name
         if any(cells.YEAR.fullmatch(t) or (heads_all and not t.isdecimal()) for t in asked):
             return number
-        if not header and _names_a_class(number, held, rows):
+        if not header and _are_headings(number, held, rows):
             return number
         if number == min(rows) and 0 in numeric and row == ("", *map(str, range(len(row) - 1))):
             return number  # pandas, for columns with no names
         # A title may hold a year, or a note such as "Size:, 80". Any other number is data.
         only_years = all(map(cells.YEAR.fullmatch, filter(cells.is_numeric, held)))
-        if not (only_years or row[0].endswith(":") or (names and not header)):
+        if not (only_years or row[0].endswith(":")):
+            if names and not header:
+                continue  # a title if a header follows, or else a faulty row of data
             break
         if not header:
             if row != ("-",) and any(map(cells.is_text, held or row[:1])):

@@ -4,7 +4,7 @@ A column's part is decided by its name and its look, before any cell is checked.
 with a faulty cell stays a rival, and another never takes its place.
 """
 
-import math
+from itertools import permutations
 from typing import NamedTuple
 
 from .._classes import Class
@@ -35,7 +35,7 @@ class Reading(NamedTuple):
         if frequencies is None:
             return value, 1
         mark = "decimal" if values.three_decimals and frequencies.three_decimals else ""
-        frequency = frequencies.read(row, "thousands" if frequencies.has_bare_digits else mark)
+        frequency = frequencies.read(row, "thousands" if frequencies.whole else mark)
         if value is None and frequency is None:
             return None, 0
         first, last = frequency or (0, None)
@@ -63,7 +63,8 @@ def _is_table(table: Table, reading: Reading, chosen: bool, pair: bool) -> bool:
         return False
     if other.named_frequency:
         return values.named_value or (values.distinct and (chosen or not values.is_dates()))
-    measured = 0 in values.gaps and not other.tails_off(values)  # as in 0-10, 10-20
+    # Bands that share their ends, as 0-10 and 10-20 do, are more often those of a measurement.
+    measured = 0 in values.gaps and (values.is_closed_bands() or not other.tails_off(values))
     if (values.is_label() or measured) and not chosen:
         return False
     if table.turned and pair and (other.tails_off() or not values.counts_from(1)):
@@ -72,8 +73,7 @@ def _is_table(table: Table, reading: Reading, chosen: bool, pair: bool) -> bool:
         return values.is_listed() or (pair and values.distinct)
     if values.has_classes:
         # Bands of depth, say, beside raw counts look much the same.
-        closed = all(first < last < math.inf for first, last in values.valid)
-        of_a_count = min(values.starts) <= 1 and not closed
+        of_a_count = min(values.starts) <= 1 and not values.is_closed_bands()
         return pair and values.is_listed() and (chosen or of_a_count or other.tails_off(values))
     return pair and not chosen and _is_bare_table(values, other)
 
@@ -88,12 +88,15 @@ def _may_be_table(values: Column, other: Column) -> bool:
         return False
     after = other.number > values.number
     if not other.holds_counts():  # shares, or frequencies such as 4.141
-        return after and other.has_numbers and values.is_listed() and other.tails_off()
+        fits = values.has_classes or other.tails_off()
+        return after and other.has_numbers and values.is_listed() and fits
     if values.is_listed() and not other.counts_from(0, 1):
         return after or values.gaps.count(1) >= 3 or other.tails_off(values) or other.named_count
     if values.rising and other.named_count:
         return True
-    return after and other.tails_off(values) and (values.rising or min(values.starts) <= 1)
+    return (
+        after and other.tails_off(values) and (values.rising or any(y <= 1 for y in values.starts))
+    )
 
 
 def _may_be_meant(other: Column, readable: Column) -> bool:
@@ -141,7 +144,9 @@ def _readings(table: Table, column: Choice, frequency: Choice) -> list[Reading]:
     if tables and all(_is_table(table, t, chosen, pair) for t in tables):
         return tables
     if len(options) > 1:
-        return [*map(Reading, options[:5]), *tables]
+        few = options[:5]
+        listed = [Reading(c, f) for c, f in permutations(few, 2) if _may_be_table(c, f)]
+        return [*map(Reading, few), *dict.fromkeys([*listed, *tables])]
     [values] = options
     others = [c for c in table.columns if c is not values]
     rivals = [Reading(c) for c in others if not chosen and _may_be_meant(c, values)]
@@ -178,7 +183,7 @@ def _offer(table: Table, reading: Reading) -> str:
 
 def choose(table: Table, column: Choice, frequency: Choice) -> Reading:
     """Return the one plausible reading, or raise ValueError with the options that settle it."""
-    readings = _readings(table, column, frequency)[:6]
+    readings = _readings(table, column, frequency)[:8]
     if not readings:
         raise ValueError("one column cannot be both the values and the frequencies")
     if len(readings) == 1:

@@ -51,13 +51,17 @@ def _first_rows(source: Source) -> Rows:
     return rows
 
 
+def _is_entry(text: str) -> bool:
+    return cells.is_numeric(text) or text.lower() in ("none", "total")
+
+
 def _turned(rows: Rows, column: str) -> Rows | None:
     """Turn a table that is printed across the page, with its values in a row, on its side."""
     if len(rows) >= 10:
         return None
     lines: Rows = {}
     for number, row in rows.items():
-        numeric = list(map(cells.is_numeric, row))
+        numeric = [cells.is_numeric(row[0]), *map(_is_entry, row[1:])]
         if sum(numeric) > 2:
             label = row[: numeric.index(True)]  # spaces may have split it into words
             lines[number] = (" ".join(label).strip(), *row[len(label) :])
@@ -65,7 +69,7 @@ def _turned(rows: Rows, column: str) -> Rows | None:
     if not (len(lines) == 2 or labelled) or len(set(map(len, lines.values()))) > 1:
         return None
     top = min(lines)
-    values = Column(1, "", lines[top][1:])
+    values = Column(1, "", tuple(text for text in lines[top][1:] if text.lower() != "total"))
     has_header = any(len(row) >= len(rows[top]) and row[-1] for k, row in rows.items() if k < top)
     listed = values.in_order and values.is_listed() and (values.has_classes or 1 in values.gaps)
     if has_header or not listed or values.is_dates():
@@ -83,7 +87,9 @@ def locate(source: Source, column: str, frequency: str) -> Table:
         rows = {number: row for number, row in turned.items() if any(row)}
     top = header.find(rows, wanted)
     names, layout = rows.get(top, ()), f"header in row {top}" if top else "no header"
+    units = {}
     if top and top + 1 in rows and header.is_units(rows[top + 1]):
+        units = dict(enumerate(rows[top + 1], start=1))
         top, layout = top + 1, f"{layout}, with units below"
     body = {number: row for number, row in rows.items() if number > top}
     if not body:
@@ -95,7 +101,7 @@ def locate(source: Source, column: str, frequency: str) -> Table:
     elif role == "after row names":
         names, layout = ("", *names), f"{layout}; row names in the first column"
     pairs = enumerate(zip_longest(names, by_column(body)), start=1)
-    columns = [Column(k, name or "", texts or ()) for k, (name, texts) in pairs]
+    columns = [Column(k, name or "", texts or (), units.get(k, "")) for k, (name, texts) in pairs]
     columns = [c for c in columns if c.name or any(c.texts)]
     layout = "a table laid out in rows" if turned else layout
     return Table(body, columns, top, len(names) or usual_width(body), layout, bool(turned))

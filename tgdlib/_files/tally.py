@@ -5,7 +5,7 @@ from collections import Counter
 from functools import lru_cache
 from itertools import chain
 
-from .._classes import Class
+from .._classes import Class, class_label
 from . import cells
 from .rule import Reading
 from .source import Row, Source
@@ -52,6 +52,20 @@ def _ends_in_total(found: Tally, table: Table, reading: Reading, end: int, last:
     size, total = sum(times for _, times in positive), sum(y * times for y, times in positive)
     lost_label = size > 2 and not last[0] and bool(above[-1][0])
     return 2 * final == total and (lost_label or (size > 5 and final >= 20))
+
+
+def _refuse_subtotals(found: Tally) -> None:
+    """Refuse a table's class that sums up others, as "1+" does for 1, 2 and "3+" or for "2+"."""
+    classes = list(filter(None, found))[:1000]
+    for band in (c for c in classes if c[0] < c[1]):
+        first, last = band
+        inside = [c for c in classes if c != band and first <= c[0] and c[1] <= last]
+        cumulative = sum(a < b and (a == first or b == last) for a, b in inside) > 1
+        if cumulative or (len(inside) > 1 and found[band] == sum(found[c] for c in inside)):
+            raise ValueError(
+                f"the class {class_label(first, last)} sums up other rows; delete subtotals, and "
+                "turn cumulative frequencies into those of separate classes"
+            )
 
 
 def _starts_in_header(table: Table, reading: Reading) -> bool:
@@ -107,4 +121,6 @@ def count(source: Source, table: Table, reading: Reading) -> tuple[Tally, int]:
         raise ValueError(f"{table.place(total)} {_IS_TOTAL}")
     if _ends_in_total(found, table, reading, last_number, cells.trim(last)):
         raise ValueError(f"{table.place(last_number)} {_IS_TOTAL}")
+    if reading.frequencies:
+        _refuse_subtotals(found)
     return found, end - (table.header or start - 1) - filled

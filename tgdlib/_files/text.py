@@ -75,7 +75,8 @@ def _separator(lines: list[str]) -> str:
     """Return the first separator that splits most lines with digits, or "" for one column."""
     body = [line for line in lines if re.search(r"\d", line)]
     body = [line for line in body if re.match(r"[\s\"]*-?\d", line)] or body or lines
-    thousands = r"(?<!\S)\d{1,3},\d{3}(?!\S)"  # as 7,840 among numbers that spaces separate
+    # 7,840 among numbers that spaces separate, but not the row 1,116 400 of a CSV file.
+    thousands = r"(?<=\s)\d{1,3},\d{3}(?!\S)|^\d{1,3},\d{3}(?=\s+\S+\s+\S)"
     body = [re.sub(thousands, "0", line) if re.search(r"\d +\d", line) else line for line in body]
     for separator in _SEPARATORS:
         if statistics.median_high(map(len, _split(body, separator))) > 1:
