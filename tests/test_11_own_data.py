@@ -217,6 +217,7 @@ def test_tables_as_people_save_them(write, content):
         ("staff,firms\nunder 10 people,40\n10-49 people,26\n50+ people,3\n", "people' is text"),
         ("Größe,Firmen\n1 bis 9,40\n10 bis 49,26\n50 und mehr,3\n", "'1 bis 9' is text"),
         ("size,n\n1-person home,40\n2-person home,26\n3-person home,3\n", "home' is text"),
+        ("visits,people\n0-1,40\n2-3,26\n5-4,10\n6-9,3\n", "'5-4' is text"),
         ("No visits,120\n1,64\n2,30\n3,11\n4+,5\n", "'No visits' is text"),
         ("visits,0*,1,2,3+\nn,120*,64,30,5\n", r"'0\*' is text"),
         ("visits,n\n0,120\n1 or more,99\n1,64\n2,30\n3+,5\n", r"1\+ sums up"),
@@ -524,8 +525,10 @@ def test_classes_are_read(write, content):
 
 
 @pytest.mark.parametrize("column", [None, "days"])
-@pytest.mark.parametrize("labels", [["0-10", "10-20", "20+"], ["10-19", "30-39", "50-59"]])
-def test_bands_that_touch_or_leave_gaps_are_still_a_table(write, labels, column):
+@pytest.mark.parametrize(
+    "labels", [["0-10", "10-20", "20+"], ["0-9", "8-19", "20+"], ["10-19", "30-39", "50-59"]]
+)
+def test_bands_that_overlap_or_leave_gaps_are_still_a_table(write, labels, column):
     table = dict(zip(labels, [40, 26, 10], strict=True))
     path = write("days,people\n" + "".join(f"{y},{f}\n" for y, f in table.items()))
     assert read_counts(path, column) == Counts.from_table(table)

@@ -11,9 +11,8 @@ from .._classes import Class, parse_class
 YEAR = re.compile(r"(19|20)\d\d")
 YEARS = re.compile(r"(19|20)\d\d(\W(19|20)\d\d)?")  # or a span of them
 TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,000 is one or a thousand
-UNKNOWN = re.compile(
-    r"=(formula in .*|[A-Z]*[\d(].*)|#[A-Z]+[!?]|[1-9]\d{0,2},\d{3}"
-)  # some number: =A1, #REF!, 1,200
+# Some number, but which? As =A1, #REF! or 1,200.
+UNKNOWN = re.compile(r"=(formula in .*|[A-Z]*[\d(].*)|#[A-Z]+[!?]|[1-9]\d{0,2},\d{3}")
 
 _NUMBER = re.compile(r"[-+\u2212]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d{1,4})?|inf(inity)?)", re.I)
 GROUPED = re.compile(r"\d{1,3}(([ '\u00a0\u202f]\d{3})+|(,\d{3}){2,}|(\.\d{3}){2,})")
@@ -22,9 +21,8 @@ _WORDS |= {"none": 0, "nil": 0, "never": 0, "once": 1, "twice": 2}
 # "0:", "2 people", "10-49 staff" and "Small (10-49)", but not "5 mg" or "2 weeks".
 _NOUN = r"[- ](?!year|yrs|month|week)([^\W\d]{3,}|[a-z]{3,} \D+)"
 _DRESSED = re.compile(rf"(?P<bare>.+?)(:|{_NOUN})|.+ \((?P<band>\d+\D.*)\)")
-_ANNOTATED = re.compile(
-    r"(\d[\d ,.]*?\+?) ?([*\u2020\u2021]+|\([\d.,]+ ?%?\))"
-)  # 120*, or 74 (61.7)
+# "120*" and "74 (61.7%)"
+_ANNOTATED = re.compile(r"(\d[\d ,.]*?\+?) ?([*\u2020\u2021]+|\([\d.,]+ ?%?\))")
 _FOREIGN_BAND = re.compile(r"(\d+) [^\W\d]+ (\d+)")  # 1 bis 9
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ISO_DATE = r"\d{4}-(?P<mm>\d\d)-(?P<dd>\d\d).*"
@@ -107,6 +105,8 @@ def suggested(text: str) -> Class | None:
     """Return what a cell may stand for, even as "One", "2 people", "7,840" or "5-Mar"."""
     if found := valid(text):
         return found
+    if len(text) > 60:  # prose, which is slow to match
+        return None
     if date := DATE.fullmatch(text):  # what a spreadsheet makes of 3-5
         month = int(date["mm"] or _MONTHS.index(plain(date["month"])) + 1)
         day = int(date["dd"] or date["day"])

@@ -12,19 +12,8 @@ from .source import Row
 _FREQUENCY = {"frequency", "frequencies", "freq"}
 _MAYBE_FREQUENCY = {"count", "counts", "n", "f", "number", "observed"}
 _VALUE = {"value", "values", "y", "k", "x", "var1"}
-_TIMES = {
-    "date",
-    "dates",
-    "day",
-    "week",
-    "month",
-    "quarter",
-    "year",
-    "hour",
-    "period",
-    "season",
-    "time",
-}
+_TIMES = {"date", "dates", "day", "week", "month", "quarter", "year", "hour"}
+_TIMES |= {"period", "season", "time"}
 _NOTES = {"note", "notes", "comment", "comments", "remark", "remarks"}
 _MEASURES = re.compile(
     r"(age|depth|height|altitude|dose|minute)(gr\w*|gp|band|class|[\W_].*)?|ages"
@@ -94,20 +83,19 @@ class Column:
             return False
         # Bands, doses and dates are labels, unless they look like the classes of a count.
         first, last = min(self.spans)
-        starts_low = (
-            first <= 1
-            and not 5 <= last < math.inf
-            and not any(map(cells.DATE.fullmatch, self.filled))
-        )
-        return starts_low or self.is_listed()
+        starts_low = first <= 1 and (last < 5 or last == math.inf)
+        has_dates = any(map(cells.DATE.fullmatch, self.filled))
+        return (starts_low and not has_dates) or self.is_listed()
 
     def is_coded(self) -> bool:
         """Tell whether pairs such as 1-1, 1-2 and 2-1 are codes or scores, and not bands."""
         pairs = [re.fullmatch(r"(\d+)-(\d+)", text) for text in self.filled]
         if not (pairs and all(pairs)):
             return False
-        backwards = len(self.valid) < len(pairs)
-        return backwards or (self.distinct and min(self.gaps, default=0) < 0)
+        backwards = len(pairs) - len(self.valid)
+        if not self.distinct:
+            return backwards > 0
+        return backwards + sum(gap < 0 for gap in self.gaps) > 1  # one may be a slip in a table
 
     def is_closed_bands(self) -> bool:
         """Tell whether every cell is a band with two ends, as depths and hours are written."""
@@ -118,8 +106,8 @@ class Column:
         if not self.distinct:
             return False
         several = len(self.spans) > 2
-        if self.has_classes and several and min(self.gaps) >= 0:
-            return self.in_order or max(self.gaps) <= 1
+        if self.has_classes and several:
+            return self.in_order or set(self.gaps) <= {0, 1}
         if self.rising:
             return self.steps[0] == 1 or (several and self.starts[0] <= 1)
         # A table in order of frequency still has most of its values next to another.

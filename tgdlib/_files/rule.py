@@ -94,9 +94,8 @@ def _may_be_table(values: Column, other: Column) -> bool:
         return after or values.gaps.count(1) >= 3 or other.tails_off(values) or other.named_count
     if values.rising and other.named_count:
         return True
-    return (
-        after and other.tails_off(values) and (values.rising or any(y <= 1 for y in values.starts))
-    )
+    starts_low = any(start <= 1 for start in values.starts)
+    return after and other.tails_off(values) and (values.rising or starts_low)
 
 
 def _may_be_meant(other: Column, readable: Column) -> bool:
