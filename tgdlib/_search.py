@@ -1,27 +1,24 @@
 """Every local maximum of one sample's likelihood."""
 
-from operator import attrgetter
-
 import numpy as np
 
 from ._kernels import batch as kernels
+from ._kernels.likelihood import Covariance
 from ._kernels.records import CELL, MAX_MAXIMA, MAXIMUM
 from ._packing import as_tables
 from ._types import Point, Records
 from .counts import Counts
-
-_HEIGHT = attrgetter("loglik")
 
 
 def ranked(maxima: Records, best: int) -> tuple[Point, ...]:
     """Turn a kernel's rows of (mu, alpha, loglik) into points, the chosen one first."""
     points = [Point(mu / (1 + mu), alpha, height) for mu, alpha, height, *_ in maxima.tolist()]
     first = points.pop(best)
-    points.sort(key=_HEIGHT, reverse=True)
+    points.sort(key=lambda point: -point.loglik)
     return first, *points
 
 
-def search(data: Counts) -> tuple[Records, int, kernels.Covariance]:
+def search(data: Counts) -> tuple[Records, int, Covariance]:
     """Return the local maxima, the place of the global one, and its covariance.
 
     The sample is searched as a batch of one, so that nothing more has to be compiled.

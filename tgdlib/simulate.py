@@ -99,7 +99,8 @@ def _totals(
         for label, sums in zip(itertools.product(*labels.values()), rows, strict=True):
             totals[*cell, *label].update(sums)
     frame = pd.DataFrame(totals.keys(), columns=[*_Cell._fields, *labels])
-    return frame, {name: np.array([row[name] for row in totals.values()]) for name in sums}
+    added = list(totals.values())
+    return frame, {name: np.array([row[name] for row in added]) for name in added[0]}
 
 
 def _with_tallies(frame: pd.DataFrame, total: int, tallies: dict[str, Floats]) -> pd.DataFrame:

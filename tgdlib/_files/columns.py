@@ -39,8 +39,7 @@ class Column:
         self.filled = [text for text in texts if not cells.is_missing(text)]
         self.distinct = len(set(self.filled)) == len(self.filled)
         self.has_numbers = any(map(cells.is_numeric, self.filled))
-        self.has_bare_digits = any(map(str.isdecimal, self.filled))
-        self.whole = self.has_bare_digits or any(map(cells.GROUPED.fullmatch, texts))
+        self.whole = any(text.isdecimal() or cells.GROUPED.fullmatch(text) for text in self.filled)
         self.has_thousands = self.whole and any(map(cells.TWO_WAYS.fullmatch, texts))
         self.three_decimals = all(re.fullmatch(r"\d+[.,]000", text) for text in self.filled)
 

@@ -8,7 +8,14 @@ import math
 
 from .._types import Records
 from . import em, entry_point, kernel
-from .likelihood import covariance, fit_geometric, true_derivatives, unseen_factor, unshifted
+from .likelihood import (
+    Covariance,
+    covariance,
+    fit_geometric,
+    true_derivatives,
+    unseen_factor,
+    unshifted,
+)
 from .records import Sample, Tables, floats_named
 from .search import choose, find_maxima, profile_at
 
@@ -18,7 +25,6 @@ ESTIMATE = floats_named(*_ESTIMATE)
 MLE = floats_named(*_ESTIMATE, "maxima", *_STATISTICS)
 EM = floats_named(*_ESTIMATE, "converged")
 PROFILE = floats_named("profile_q")
-Covariance = tuple[float, float, float]  # var q, cov, var alpha
 
 
 @kernel

@@ -17,6 +17,8 @@ from .records import Sample
 POWER_FLOOR = 1e-140
 FACTOR_FLOOR = 1e-100  # the same for q^minimum
 
+Covariance = tuple[float, float, float]  # var q, cov, var alpha
+
 
 class Derivatives(NamedTuple):
     """Derivatives of the log-likelihood, where t stands for theta and a for alpha."""
@@ -195,10 +197,10 @@ def true_derivatives(sample: Sample, mu: float, alpha: float) -> Derivatives:
 
 
 @kernel
-def covariance(sample: Sample, mu: float, alpha: float) -> tuple[float, float, float]:
-    """Return (var q, cov, var alpha) from the observed information at a maximum.
+def covariance(sample: Sample, mu: float, alpha: float) -> Covariance:
+    """Return the covariance from the observed information at a maximum.
 
-    All three are NaN on an edge, or where the information is not positive definite.
+    It is NaN on an edge, or where the information is not positive definite.
     """
     if abs(alpha) < 1:
         d = true_derivatives(sample, mu, alpha)
